@@ -1,0 +1,62 @@
+"""The `blinkpilot` command. Only the chosen command's module is imported, so `stop` starts at once."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from blinkpilot.errors import BlinkpilotError, load_module
+
+_EDGE, _TRAINER = "blinkpilot.commands", "blinkpilot_trainer.commands"
+COMMANDS = {
+    "demo": (_EDGE, "watch a simulated wearer drive; needs no hardware"),
+    "run": (_EDGE, "read the headset and drive the outputs"),
+    "stop": (_EDGE, "force every output to its safe level"),
+    "doctor": (_EDGE, "check this machine, and say how to fix what fails"),
+    "console": (_EDGE, "serve the page for a phone or a browser"),
+    "record": (_EDGE, "record from a headset, freely or with cues"),
+    "replay": (_EDGE, "run recordings through the real decisions, touching no pin"),
+    "info": (_EDGE, "say what a recording holds"),
+    "convert": (_EDGE, "write a recording as EDF+ or CSV"),
+    "calibrate": (_TRAINER, "fit the blink model to one wearer"),
+    "train": (_TRAINER, "fit a recipe to recordings and write a bundle"),
+    "evaluate": (_TRAINER, "score a bundle on recordings"),
+    "sweep": (_TRAINER, "search a recipe's features and settings"),
+    "deploy": (_EDGE, "install a bundle on a Pi over ssh"),
+    "bench": (_EDGE, "measure what the pipeline costs on this machine"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # The matrices are tiny: a thread pool for them only costs memory, start-up time and jitter.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    try:
+        parser = _parser(arguments[0] if arguments else "")
+        args = parser.parse_args(arguments)
+        return args.execute(args) or 0
+    except BlinkpilotError as error:
+        print(f"blinkpilot: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader has gone, as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="blinkpilot", description="Control a machine with an EEG headset.")
+    if chosen not in COMMANDS:
+        from importlib.metadata import version
+
+        parser.add_argument("--version", action="version", version=f"blinkpilot {version('blinkpilot')}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, (package, summary) in COMMANDS.items():
+        # No abbreviations: each would be a spelling that a later flag could break.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == chosen:
+            module = load_module(f"{package}.{name}")
+            module.configure(command)
+            command.set_defaults(execute=module.execute)
+    return parser

@@ -1,0 +1,87 @@
+"""Reading a user's TOML file into a typed structure, with messages that name the setting at fault."""
+
+import codecs
+import difflib
+import math
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from blinkpilot.errors import BlinkpilotError
+
+MAX_BYTES = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+T = TypeVar("T")
+
+
+class Section(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """A table of settings. Raise ValueError in `__post_init__` for a rule that spans several keys."""
+
+
+def read_toml(path: Path, shape: type[T]) -> T:
+    return convert(read_table(path), shape, str(path))
+
+
+def read_table(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise BlinkpilotError(f"cannot read {path}: {error.strerror}. Check the path and its permissions.") from None
+    if len(data) > MAX_BYTES:
+        raise BlinkpilotError(f"{path} is over the 1 MB limit for a settings file. Is it the right file?")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    try:
+        return tomllib.loads(re.sub(r"\r+\n?", "\n", data.decode(encoding)))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise BlinkpilotError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
+    except (ValueError, RecursionError) as error:
+        raise BlinkpilotError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+
+
+def convert(table: Any, shape: type[T], where: str) -> T:
+    """Check `table` against `shape`. `where` names its origin in messages."""
+    _refuse_non_finite(table, where, "")
+    try:
+        return msgspec.convert(table, shape)
+    except msgspec.ValidationError as error:
+        raise BlinkpilotError(f"{where}: {_explain(str(error), shape)}") from None
+
+
+def _refuse_non_finite(value: Any, where: str, key: str) -> None:
+    if isinstance(value, float) and not math.isfinite(value):
+        raise BlinkpilotError(f"{where}: {key.lstrip('.')} is {value}. Give an ordinary number.")
+    if isinstance(value, dict):
+        for name, item in value.items():
+            _refuse_non_finite(item, where, f"{key}.{name}")
+    elif isinstance(value, list):
+        for item in value:
+            _refuse_non_finite(item, where, key)
+
+
+def _explain(message: str, shape: type) -> str:
+    problem, _, place = message.partition(" - at `$")
+    place = place.strip(".`")
+    if unknown := re.match(r"Object contains unknown field `(.*)`", problem):
+        close = difflib.get_close_matches(unknown[1].lower(), _keys_of(shape), n=1)
+        fix = f"Did you mean '{close[0]}'?" if close and close[0] != unknown[1] else "Remove it, or check its table."
+        return f"unknown key '{f'{place}.' if place else ''}{unknown[1]}'. {fix}"
+    problem = problem.replace("Object missing required field", "Add the key").replace("enum value", "choice")
+    for ours, theirs in {"float": "a number", "int": "a whole number", "str": "text", "bool": "true or false"}.items():
+        problem = problem.replace(f"`{ours} | null`", theirs).replace(f"`{ours}`", theirs)
+    return f"{f'{place}: ' if place else ''}{problem.rstrip('.')}."
+
+
+def _keys_of(shape: type) -> list[str]:
+    definitions = msgspec.json.schema(shape).get("$defs", {})
+    return [key for definition in definitions.values() for key in definition.get("properties", {})]

@@ -1,0 +1,1 @@
+"""The workstation side: datasets, fitting, search, evaluation, export and reports."""
