@@ -1,0 +1,1 @@
+"""Recordings: reading every supported format, and writing EDF+ and CSV."""

@@ -1,0 +1,1 @@
+"""From a filtered signal to counted, deliberate blinks."""

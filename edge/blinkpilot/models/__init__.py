@@ -1,0 +1,1 @@
+"""Recipes, bundles and the recognisers that run them."""

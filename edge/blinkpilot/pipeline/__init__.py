@@ -1,0 +1,1 @@
+"""Samples in, filtered windows out. Everything here is causal, stateful and independent of chunking."""

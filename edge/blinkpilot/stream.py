@@ -1,0 +1,45 @@
+"""What every headset and file delivers: a description of the stream, then chunks of samples."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blinkpilot.errors import BlinkpilotError
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class StreamInfo:
+    rate_hz: float
+    channels: tuple[str, ...]
+    headset: str | None = None  # a name in headsets.profiles.PROFILES, or None when unknown
+
+    def find(self, wanted: Sequence[str]) -> list[int]:
+        """The column of each wanted channel."""
+        keys = [channel_key(name) for name in self.channels]
+        missing = [name for name in wanted if channel_key(name) not in keys]
+        if missing:
+            raise BlinkpilotError(
+                f"the model needs channel {', '.join(missing)}, but the signal has {', '.join(self.channels)}. "
+                "Use a model trained for this headset, or name the channels if they are mislabelled."
+            )
+        return [keys.index(channel_key(name)) for name in wanted]
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive samples, with whatever else the headset reported while they arrived."""
+
+    samples: Floats  # (samples, channels) in µV, unfiltered; may have no rows
+    lost: int = 0  # samples known to be missing just before these
+    contact: tuple[float, ...] | None = None  # per channel, 0 (off the skin) to 1 (clean); None: no news
+    battery_percent: float | None = None
+    readings: Mapping[str, float] = field(default_factory=dict)  # the headset's own, such as "attention"
+
+
+def channel_key(name: str) -> str:
+    """What channel names are compared by: case, dots and an "EEG " prefix do not count."""
+    return name.replace(".", "").strip().casefold().removeprefix("eeg ").strip()
