@@ -1,0 +1,125 @@
+"""Finding blink-like peaks as the samples arrive, and grouping them into runs.
+
+A peak's size is how far the signal falls after it. Unlike its height, that is alike for the first and the later
+blinks of a run on every headset, and it is small for the rebound that follows a blink through a high-pass filter.
+"""
+
+from collections import deque
+from dataclasses import dataclass
+from itertools import islice
+from typing import Annotated
+
+from msgspec import Meta
+
+from blinkpilot.tomlfile import Section
+
+_RISE_S = 0.2  # a lid closes within this
+_FALL_S = 0.3  # and is well on its way open within this
+_SPACING_S = 0.12  # nobody blinks faster
+_FALL_OF_RISE = 0.3
+_RISE_OF_FALL = 0.3
+
+
+class PeakOptions(Section, frozen=True):
+    """The options of the `blink_runs` feature. Calibration changes them to suit a wearer."""
+
+    min_size_uv: Annotated[float, Meta(gt=0)] = 30.0
+    min_snr: Annotated[float, Meta(gt=0)] = 4.0  # size against the background's typical change
+    min_share: Annotated[float, Meta(gt=0, lt=1)] = 0.3  # size against the largest in the same run
+    max_gap_s: Annotated[float, Meta(ge=0.2, le=1.5)] = 0.58  # between two peaks of one gesture
+    threshold: Annotated[float, Meta(gt=0, lt=1)] = 0.5  # the confidence a gesture needs at middle sensitivity
+    # The wearer against the people that the model was fitted to; features are divided by these.
+    size_scale: Annotated[float, Meta(gt=0)] = 1.0
+    snr_scale: Annotated[float, Meta(gt=0)] = 1.0
+    gap_scale: Annotated[float, Meta(gt=0)] = 1.0
+    width_scale: Annotated[float, Meta(gt=0)] = 1.0
+    unevenness_scale: Annotated[float, Meta(gt=0)] = 1.0
+
+
+@dataclass
+class Peak:
+    at: int  # the sample's index in the stream
+    top_uv: float
+    rise_uv: float
+    size_uv: float = 0.0  # grows while the signal goes on falling
+
+
+class PeakFinder:
+    """Takes a low-passed signal in which blinks go up. `noise_uv` is kept current by the caller."""
+
+    def __init__(self, options: PeakOptions, rate_hz: float) -> None:
+        self.noise_uv = 0.0
+        self._options = options
+        self._fall = round(_FALL_S * rate_hz)
+        self._spacing = round(_SPACING_S * rate_hz)
+        self._max_gap = options.max_gap_s * rate_hz
+        self._slack = 0.12 * rate_hz
+        self._recent: deque[float] = deque(maxlen=round(_RISE_S * rate_hz))  # newest first, back to the last peak
+        self._now = -1
+        self._climbing = False
+        self._candidate: Peak | None = None
+        self._run: list[Peak] = []
+
+    def push(self, values: list[float]) -> list[Peak]:
+        """Returns the peaks that these samples confirm."""
+        found, recent = [], self._recent
+        for value in values:
+            self._now += 1
+            if recent:
+                if value < recent[0] and self._climbing:
+                    self._consider(recent[0])
+                self._climbing = value > recent[0]
+            recent.appendleft(value)
+            if self._run and self._now - (last := self._run[-1]).at <= self._fall and not self._candidate:
+                last.size_uv = max(last.size_uv, last.top_uv - value)
+            if self._candidate and (peak := self._confirm(self._candidate, value)):
+                found.append(peak)
+        return found
+
+    def finished_run(self) -> list[Peak]:
+        """The run's peaks, once no further blink can belong to it; until then, none."""
+        if not self._run:
+            return []
+        strong = self.strong(self._run)
+        deadline = strong[-1].at + self._longest_gap(strong)
+        if self._now <= deadline or (self._candidate and self._candidate.at <= deadline):
+            return []
+        run, self._run = self._run, []
+        return run
+
+    def strong(self, run: list[Peak]) -> list[Peak]:
+        """The peaks that count: a ripple just before a blink joins its run, but is no blink."""
+        least_uv = self._options.min_share * max(peak.size_uv for peak in run)
+        return [peak for peak in run if peak.size_uv >= least_uv]
+
+    def _longest_gap(self, strong: list[Peak]) -> float:
+        """People keep their rhythm, so after two quick blinks there is no need to wait long for a third."""
+        if len(strong) < 2:
+            return self._max_gap
+        return min(self._max_gap, 1.5 * (strong[-1].at - strong[-2].at) + self._slack)
+
+    def _least_uv(self) -> float:
+        return max(self._options.min_size_uv, self._options.min_snr * self.noise_uv)
+
+    def _consider(self, top_uv: float) -> None:
+        rise_uv = top_uv - min(self._recent)
+        higher = self._candidate is None or top_uv > self._candidate.top_uv
+        spaced = not self._run or self._now - self._run[-1].at > self._spacing
+        if rise_uv >= 0.7 * self._least_uv() and higher and spaced:
+            self._candidate = Peak(self._now - 1, top_uv, rise_uv)
+
+    def _confirm(self, peak: Peak, value: float) -> Peak | None:
+        peak.size_uv = peak.top_uv - value
+        share_uv = self._options.min_share * max((earlier.size_uv for earlier in self._run[-3:]), default=0.0)
+        if peak.size_uv < max(self._least_uv(), _FALL_OF_RISE * peak.rise_uv, share_uv):
+            if self._now - peak.at > self._fall:
+                self._candidate = None  # a step, as when the eyes look up
+            return None
+        self._candidate = None
+        if peak.rise_uv < _RISE_OF_FALL * peak.size_uv:
+            return None
+        self._run = [*self._run[-7:], peak]  # a longer run is noise however long it gets
+        since = list(islice(self._recent, self._now - peak.at))
+        self._recent.clear()
+        self._recent.extend(since)
+        return peak

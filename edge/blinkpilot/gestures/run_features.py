@@ -1,0 +1,132 @@
+"""What the blink model is told about a run of peaks."""
+
+from collections import deque
+from itertools import pairwise
+from math import log
+
+import numpy as np
+
+from blinkpilot.features import Row
+from blinkpilot.gestures.peaks import Peak, PeakOptions
+from blinkpilot.stream import Floats
+
+NAMES = (
+    "count", "size", "snr", "size_of_usual",
+    "least_of_most", "last_of_first", "rise_least_of_most", "top_spread", "ignored_share",
+    "shortest_gap", "longest_gap", "gap_spread",
+    "closing", "opening", "width_spread", "likeness", "height", "reopening",
+    "before", "after", "shift", "detour", "muscle", "muscle_of_usual",
+    "quiet_before", "peaks_lately", "runs_of_several_lately",
+)  # fmt: skip
+
+_LATELY_S = 20.0
+
+
+class RunFeatures:
+    """Describes runs in the order they happen; it remembers the recent ones as context."""
+
+    def __init__(self, options: PeakOptions, rate_hz: float) -> None:
+        self._options, self._rate_hz = options, rate_hz
+        self._past: deque[list[Peak]] = deque(maxlen=24)
+
+    def __call__(self, peaks: list[Peak], ignored_uv: float, noise_uv: float, window: Floats, end: int) -> Row:
+        """`window` is (wave, muscle) by samples, and ends just before stream index `end`."""
+        wave, muscle = window
+        judged = peaks[-4:]
+        margin = self._samples(1.2)
+        at = [max(peak.at - end + len(wave), margin) for peak in judged]
+        sizes = [peak.size_uv for peak in judged]
+        size_uv = float(np.mean(sizes))
+        values = (
+            len(peaks),
+            log(min(sizes) / self._options.size_scale),
+            log(min(sizes) / noise_uv / self._options.snr_scale),
+            self._against_usual(min(sizes)),
+            *self._evenness(judged, size_uv),
+            ignored_uv / size_uv,
+            *self._rhythm(judged),
+            *self._shape(wave, at, judged, size_uv),
+            *self._surroundings(wave, muscle, at, judged, size_uv),
+            *self._context(peaks[0].at, size_uv),
+        )
+        self._past.append(peaks)
+        return np.array(values, np.float32)
+
+    def _samples(self, seconds: float) -> int:
+        return round(seconds * self._rate_hz)
+
+    def _against_usual(self, size_uv: float) -> float:
+        """Against this wearer's recent blinks; the upper quartile passes over ripples."""
+        sizes = sorted(max(peak.size_uv for peak in run) for run in self._past)
+        return min(log(size_uv / sizes[3 * len(sizes) // 4]), 0.7) if len(sizes) >= 3 else 0.0
+
+    def _evenness(self, peaks: list[Peak], size_uv: float) -> list[float]:
+        sizes, rises, tops = zip(*((peak.size_uv, peak.rise_uv, peak.top_uv) for peak in peaks), strict=True)
+        spreads = (
+            log(min(sizes) / max(sizes)),
+            log(sizes[-1] / sizes[0]),
+            log(min(rises) / max(rises)),
+            (max(tops) - min(tops)) / size_uv,
+        )
+        return [spread / self._options.unevenness_scale for spread in spreads]
+
+    def _rhythm(self, peaks: list[Peak]) -> list[float]:
+        gaps_s = [(later.at - earlier.at) / self._rate_hz for earlier, later in pairwise(peaks)]
+        if not gaps_s:
+            return [0.0, 0.0, 0.0]
+        scale = self._options.gap_scale
+        return [
+            min(gaps_s) / scale,
+            max(gaps_s) / scale,
+            log(max(gaps_s) / min(gaps_s)) / self._options.unevenness_scale,
+        ]
+
+    def _shape(self, wave: Floats, at: list[int], peaks: list[Peak], size_uv: float) -> list[float]:
+        reach, half = self._samples(0.3), self._samples(0.09)
+        closing = [_time_to_drop(wave[i - reach : i + 1][::-1], p.rise_uv / 2) for i, p in zip(at, peaks, strict=True)]
+        opening = [_time_to_drop(wave[i : i + reach], p.size_uv / 2) for i, p in zip(at, peaks, strict=True)]
+        widths = np.add(closing, opening)
+        tips = np.array([np.diff(wave[i - half : i + half + 1]) for i in at])
+        tips /= np.linalg.norm(tips, axis=1, keepdims=True) + 1e-9
+        resting_uv = np.median(wave[at[0] - self._samples(0.6) : at[0] - self._samples(0.15)])
+        troughs_uv = [wave[i : j + 1].min() for i, j in pairwise(at)] or [resting_uv]
+        scale = self._rate_hz * self._options.width_scale
+        return [
+            log(max(np.mean(closing), 0.5) / scale),
+            log(max(np.mean(opening), 0.5) / scale),
+            log((widths.max() + 1) / (widths.min() + 1)),
+            (tips @ tips.T).min(),
+            (min(peak.top_uv for peak in peaks) - resting_uv) / size_uv,
+            (max(troughs_uv) - resting_uv) / size_uv,
+        ]
+
+    def _surroundings(
+        self, wave: Floats, muscle: Floats, at: list[int], peaks: list[Peak], size_uv: float
+    ) -> list[float]:
+        start, stop = at[0] - self._samples(0.2), at[-1] + self._samples(0.2)
+        before = wave[start - self._samples(0.6) : start]
+        after = wave[min(stop, len(wave) - 4) : stop + self._samples(0.15)]
+        travelled = np.abs(np.diff(wave[start:stop])).sum()
+        muscle_uv = float(np.sqrt(np.mean(muscle[start:stop] ** 2))) + 0.05
+        known = np.abs(muscle[muscle != 0])  # the ring starts as zeros
+        forgiven = self._options.snr_scale  # a weak blinker's background looks larger, through no fault of theirs
+        return [
+            log(forgiven * np.ptp(before) / size_uv + 0.02),
+            log(forgiven * np.ptp(after) / size_uv + 0.02),
+            (after.mean() - before.mean()) / size_uv,
+            travelled / sum(peak.rise_uv + peak.size_uv for peak in peaks),
+            log(forgiven * muscle_uv / size_uv),
+            log(muscle_uv / ((np.median(known) if known.size else 0.0) + 0.05)),
+        ]
+
+    def _context(self, began: int, size_uv: float) -> list[float]:
+        lately = [run for run in self._past if began - run[-1].at < self._samples(_LATELY_S)]
+        alike = [peak.at for run in lately for peak in run if peak.size_uv > 0.4 * size_uv]
+        quiet_s = (began - alike[-1]) / self._rate_hz if alike else _LATELY_S
+        return [log(min(max(quiet_s, 0.1), 4.0)), len(alike), sum(len(run) > 1 for run in lately)]
+
+
+def _time_to_drop(wave: Floats, drop_uv: float) -> float:
+    """Samples, with a fraction, until `wave` is `drop_uv` under its first value; all of them if it never is."""
+    fallen = np.maximum.accumulate(wave[0] - wave)
+    return float(np.interp(drop_uv, fallen, np.arange(len(wave))))

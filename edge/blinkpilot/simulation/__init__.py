@@ -1,0 +1,1 @@
+"""A simulated wearer, for the demo, for tests and for fitting the starter model."""
