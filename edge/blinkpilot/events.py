@@ -11,6 +11,10 @@ class Event(msgspec.Struct, frozen=True, tag_field="event"):
         fields = {"t": self.t} | msgspec.to_builtins(self)
         return {key: round(value, 4) if isinstance(value, float) else value for key, value in fields.items()}
 
+    def describe(self) -> str:
+        """The event in a few words, for people."""
+        return str(self.__struct_config__.tag)
+
 
 class Blink(Event, frozen=True, tag="blink"):
     """Something shaped like a blink, deliberate or not. It ends a quiet gap, and commands nothing."""
@@ -31,6 +35,9 @@ class Gesture(Event, frozen=True, tag="gesture"):
     began_t: float  # the first peak
     ended_t: float  # the last peak
 
+    def describe(self) -> str:
+        return f"{self.name} ({self.confidence:.0%})"
+
 
 class Prediction(Event, frozen=True, tag="prediction"):
     """A window model's verdict on the window that ends at `t`."""
@@ -39,15 +46,90 @@ class Prediction(Event, frozen=True, tag="prediction"):
     label: str
     confidence: float
 
+    def describe(self) -> str:
+        return f"{self.model}: {self.label} ({self.confidence:.0%})"
+
 
 class State(Event, frozen=True, tag="state"):
-    state: str
+    state: str  # locked, arming, armed or moving
+
+    def describe(self) -> str:
+        return self.state.upper()
+
+
+class Prompt(Event, frozen=True, tag="prompt"):
+    """Asks the wearer for this gesture now."""
+
+    gesture: str
+
+    def describe(self) -> str:
+        return f"now: {self.gesture}"
+
+
+class Offer(Event, frozen=True, tag="offer"):
+    """The menu item that a gesture begun from now on would take."""
+
+    item: str
+
+    def describe(self) -> str:
+        return f"on offer: {self.item}"
 
 
 class Drive(Event, frozen=True, tag="drive"):
     command: str  # forward, reverse, left, right or stop
 
+    def describe(self) -> str:
+        return f"drive: {self.command}"
+
+
+class Action(Event, frozen=True, tag="action"):
+    """A switch changed."""
+
+    switch: str
+    on: bool
+
+    def describe(self) -> str:
+        return f"{self.switch}: {'on' if self.on else 'off'}"
+
+
+class Alarm(Event, frozen=True, tag="alarm"):
+    """A guard has tripped."""
+
+    reason: str
+
+    def describe(self) -> str:
+        return f"ALARM: {self.reason}"
+
 
 class Fault(Event, frozen=True, tag="fault"):
+    """Everything stops and locks. Gestures command nothing until the next Ready."""
+
     reason: str
     advice: str = ""  # what a carer can do about it
+
+    def describe(self) -> str:
+        return f"FAULT: {self.reason.rstrip('.')}. {self.advice}".rstrip()
+
+
+class Ready(Event, frozen=True, tag="ready"):
+    """The signal is good and nothing forbids arming. Gestures count from now on."""
+
+
+class LinkState(Event, frozen=True, tag="link"):
+    """The headset's link has begun or ended."""
+
+    connected: bool
+    counts: dict[str, int] = {}  # the decoder's tallies, once the link has ended
+
+    def describe(self) -> str:
+        counts = ", ".join(f"{name.replace('_', ' ')} {count}" for name, count in self.counts.items())
+        return "headset connected" if self.connected else f"link ended{f': {counts}' if counts else ''}"
+
+
+# Blink and SecondBlink stay inside the daemon.
+Reported = Gesture | Prediction | State | Prompt | Offer | Drive | Action | Alarm | Fault | Ready | LinkState
+
+
+def decode_event(line: bytes | str) -> Event:
+    """The event in one line of `--json` output."""
+    return msgspec.json.decode(line, type=Reported)

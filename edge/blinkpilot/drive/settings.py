@@ -1,0 +1,68 @@
+"""The [drive], [[actions]], [[models]] and [[guards]] tables. No value within these bounds breaks a safety rule."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from blinkpilot.tomlfile import Section
+
+DIRECTIONS = ("forward", "left", "right", "reverse")
+GESTURES = ("blink1", "blink2", "blink3")
+ARMING_LIMIT_S = 10.0  # from the first blink of the sequence
+_FEWEST_ARMING_BLINKS = 6  # a triple and one prompted double still happen by themselves
+_QUICKEST_ANSWER_S = 1.0
+
+Deliberate = Literal["blink2", "blink3"]
+Name = Annotated[str, Meta(min_length=1, max_length=40)]
+Speed = Annotated[float, Meta(gt=0, le=1)]  # a share of full power
+MotionSeconds = Annotated[float, Meta(ge=0.2, le=30)]
+ScanSeconds = Annotated[float, Meta(ge=0.8, le=6)]
+Confidence = Annotated[float, Meta(ge=0, le=1)]
+
+
+class DriveSettings(Section, frozen=True):
+    arm: Annotated[tuple[Deliberate, ...], Meta(max_length=4)] = ("blink3", "blink2", "blink2")
+    go: Deliberate = "blink3"
+    menu: Annotated[tuple[Name, ...], Meta(max_length=12)] = (*DIRECTIONS, "lock")
+    scan_s: ScanSeconds = 1.5
+    quiet_s: Annotated[float, Meta(ge=0.8, le=3)] = 1.0
+    answer_s: Annotated[float, Meta(ge=1, le=3)] = 2.0
+    idle_s: Annotated[float, Meta(ge=5, le=120)] = 30.0
+    ramp_s: Annotated[float, Meta(ge=0.1, le=5)] = 0.8
+    forward_speed: Speed = 0.5
+    reverse_speed: Speed = 0.3
+    turn_speed: Speed = 0.35
+    forward_s: MotionSeconds = 6.0
+    reverse_s: MotionSeconds = 2.0
+    turn_s: MotionSeconds = 2.0
+
+    def __post_init__(self) -> None:
+        if sum(int(name[-1]) for name in self.arm) < _FEWEST_ARMING_BLINKS:
+            raise ValueError(f"arm needs {_FEWEST_ARMING_BLINKS} blinks in all, or natural blinking would arm it")
+        if len(self.arm) * (self.quiet_s + _QUICKEST_ANSWER_S) > ARMING_LIMIT_S:
+            raise ValueError(f"arming could not be finished in {ARMING_LIMIT_S:g} s. Shorten arm or quiet_s")
+        if self.quiet_s + len(self.menu) * self.scan_s > self.idle_s:
+            raise ValueError("it would lock before the whole menu was offered. Raise idle_s or lower scan_s")
+
+
+class ActionSettings(Section, frozen=True):
+    when: Name  # a gesture, or a name in the menu or in a model's commands
+    switch: Name
+    do: Literal["on", "off", "toggle", "pulse"]
+    pulse_s: Annotated[float, Meta(ge=0.05, le=60)] = 1.0
+    while_locked: bool = False
+
+
+class ModelSettings(Section, frozen=True):
+    bundle: str
+    commands: dict[str, Name] = {}  # label: a direction, "stop", "lock" or an action's `when`
+    confidence: Annotated[float, Meta(ge=0.5, le=1)] = 0.8
+    dwell_s: Annotated[float, Meta(ge=0.2, le=600)] = 1.0
+
+
+class GuardSettings(Section, frozen=True):
+    bundle: str
+    labels: Annotated[tuple[str, ...], Meta(min_length=1)]
+    confidence: Confidence = 0.8
+    dwell_s: Annotated[float, Meta(ge=0, le=600)] = 2.0
+    while_locked: bool = True  # False: no alarm for a nap in a parked chair
