@@ -1,22 +1,50 @@
 """What a live source must offer. Reconnecting and the data-age stop are built on this, once, for all of them."""
 
-from typing import Protocol
+from dataclasses import astuple, dataclass
+from typing import Literal, Protocol
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.stream import Chunk, StreamInfo
+
+Stage = Literal["find", "connect", "start", "stream"]  # the steps of one attempt, in order
+MAX_WAIT_S = 0.1
 
 
 class LinkError(BlinkpilotError):
     """The headset cannot be reached, or has gone. Trying again may work; any other BlinkpilotError will not."""
 
+    def __init__(self, reason: str, advice: str = "", stage: Stage = "connect") -> None:
+        super().__init__(f"{reason}. {advice}" if advice else reason)
+        self.reason, self.advice, self.stage = reason, advice, stage
+
+
+@dataclass
+class Counts:
+    """What a decoder has seen so far."""
+
+    samples: int = 0
+    summaries: int = 0  # packets of signal quality or battery
+    bad_packets: int = 0  # wrong checksum, length or framing
+    stray_bytes: int = 0  # outside any good packet
+    lost_samples: int = 0
+
+    def __add__(self, other: "Counts") -> "Counts":
+        return Counts(*(ours + theirs for ours, theirs in zip(astuple(self), astuple(other), strict=True)))
+
 
 class Connection(Protocol):
-    """One attempt's open link. It is opened, read and closed on one thread, and never reused after an error."""
+    """One attempt's open link. It is opened, read and closed on one thread, and never reused after an error.
+
+    It may also have `counts` (a Counts) and `hear(event)`, which is called on that same thread.
+    """
 
     @property
     def info(self) -> StreamInfo: ...
 
     def read(self) -> list[Chunk]:
-        """What has arrived, waiting at most 0.1 s for it. Raises LinkError when the link is gone."""
+        """What has arrived, waiting at most 0.1 s for it.
+
+        Raises LinkError when the link is gone, and EOFError at the end of a source that has one.
+        """
 
     def close(self) -> None: ...

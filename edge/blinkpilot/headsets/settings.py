@@ -1,0 +1,66 @@
+"""The [source] table of the configuration, and the kinds of source that it can name."""
+
+import re
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import msgspec
+
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.tomlfile import Section
+
+
+class Kind(NamedTuple):
+    module: str  # has `connect(where, settings) -> Connection`; imported on first use
+    example: str  # what follows the colon
+    pattern: str = r".+"
+
+
+KINDS = {
+    "thinkgear": Kind("blinkpilot.headsets.mindwave", "AA:BB:CC:DD:EE:FF"),
+    "mindwave-ble": Kind("blinkpilot.headsets.mindwave_ble", "AA:BB:CC:DD:EE:FF"),
+    "mindwave-usb": Kind("blinkpilot.headsets.mindwave_usb", "/dev/ttyUSB0@F64F", r".+@[0-9A-Fa-f]{4}"),
+    "cyton": Kind("blinkpilot.headsets.cyton", "/dev/ttyUSB0"),
+    "ganglion": Kind("blinkpilot.headsets.ganglion", "Ganglion-1a2b"),
+    "muse": Kind("blinkpilot.headsets.muse", "Muse-1A2B"),
+    "file": Kind("blinkpilot.headsets.playback", "recording.edf"),
+    "sim": Kind("blinkpilot.simulation.connection", "drive", r".*"),
+}
+
+
+class SourceSettings(Section, frozen=True, kw_only=True):
+    address: str = "thinkgear:/dev/rfcomm0"  # KIND:WHERE
+    adapter: str | None = None  # such as "hci1"; None leaves the choice to the system
+    channels: tuple[str, ...] = ()  # where the electrodes are, in input order; inputs past these are dropped
+    rfcomm_channel: Annotated[int, msgspec.Meta(ge=1, le=30)] = 1
+
+    def __post_init__(self) -> None:
+        if ":" not in self.address or self.kind not in KINDS:
+            raise ValueError(f"source '{self.address}' is not KIND:WHERE, with KIND one of {', '.join(KINDS)}")
+        kind = KINDS[self.kind]
+        if not re.fullmatch(kind.pattern, self.where) or not self.where.isprintable():
+            raise ValueError(f"source {self.address!r} is incomplete. Write it like {self.kind}:{kind.example}")
+        if self.adapter is not None and not re.fullmatch(r"hci[0-9]{1,3}", self.adapter):
+            raise ValueError(f"adapter '{self.adapter}' is not an adapter's name. Write it like hci1")
+        names = {name.strip().casefold() for name in self.channels} - {""}
+        if len(names) < len(self.channels):
+            raise ValueError("channels has an empty or a repeated name. Give each input a name of its own")
+
+    @property
+    def kind(self) -> str:
+        return self.address.partition(":")[0].strip().lower()
+
+    @property
+    def where(self) -> str:
+        return self.address.partition(":")[2].strip()
+
+    def with_address(self, address: str | None) -> "SourceSettings":
+        """These settings under a command line's --source, if one was given."""
+        try:
+            return self if address is None else SourceSettings(**msgspec.structs.asdict(self) | {"address": address})
+        except ValueError as error:
+            raise BlinkpilotError(f"{error}.") from None
+
+    def relative_to(self, folder: Path) -> "SourceSettings":
+        """These settings with a `file:` path taken from `folder`."""
+        return self.with_address(f"file:{folder / self.where}") if self.kind == "file" else self
