@@ -1,0 +1,31 @@
+"""How much a recording may hold. Sizes are checked before any signal is read."""
+
+from pathlib import Path
+
+from blinkpilot.errors import BlinkpilotError
+
+MAX_BYTES = 4_000_000_000  # of a file, or of what a zip unpacks to
+MAX_HOURS = 48
+MAX_CHANNELS = 512
+MAX_ANNOTATIONS = 200_000
+MAX_LINE = 65_536  # characters
+MIN_RATE_HZ, MAX_RATE_HZ = 30.0, 20_000.0
+MAX_UV = 1e7  # 10 V: more than any amplifier gives, and the most that an EDF header can state
+
+
+def check_extent(path: Path, rate_hz: float, sample_count: float) -> None:
+    if rate_hz < MIN_RATE_HZ:
+        raise BlinkpilotError(
+            f"{path} was saved too slowly to hold EEG: {rate_hz:.3g} samples a second, where at least "
+            f"{MIN_RATE_HZ:g} are needed. Record again, saving every raw sample."
+        )
+    if rate_hz > MAX_RATE_HZ:
+        raise BlinkpilotError(f"{path} has a rate of {rate_hz:g} Hz, and the limit is {MAX_RATE_HZ:g}. Resample it.")
+    hours = sample_count / rate_hz / 3600
+    if hours > MAX_HOURS:
+        raise BlinkpilotError(f"{path} lasts {hours:.4g} hours, and the limit is {MAX_HOURS}. Split it.")
+
+
+def check_count(path: Path, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise BlinkpilotError(f"{path} has more than the limit of {limit:,} {what}. Split it, or leave some out.")
