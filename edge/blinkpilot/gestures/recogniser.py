@@ -7,7 +7,7 @@ from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.stream import Floats, StreamInfo
 
 NO_GESTURE = "blink0"
-_MOST_PEAKS = 4  # one may be a ripple that the model sees through; more is chewing, walking or a flutter
+MOST_PEAKS = 4  # one may be a ripple that the model sees through; more is chewing, walking or a flutter
 
 
 def confidence_needed(threshold: float, sensitivity: float) -> float:
@@ -36,7 +36,7 @@ class BlinkRecogniser:
 
     def _judge(self, run: Run) -> Gesture | None:
         count = len(run.peaks_t)
-        if count > _MOST_PEAKS:
+        if count > MOST_PEAKS:
             return None
         probabilities = self._bundle.model.probabilities(run.features[None])[0].tolist()
         # Whatever the model says, a gesture never has more blinks than there were peaks.

@@ -1,0 +1,46 @@
+"""The `sim:` source: the simulated wearer's bytes, in real time, through the real decoder."""
+
+import time
+from collections.abc import Callable
+
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.events import Event
+from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.headsets.thinkgear import ThinkGearDecoder
+from blinkpilot.headsets.transports.wire import WireConnection
+from blinkpilot.simulation.wearer import Goal, Wearer
+
+TOUR = (Goal("forward", 2.0), Goal("left", 0.6), Goal("forward", 2.0), Goal("right", 0.6))
+
+
+class _WearerWire:
+    def __init__(self, wearer: Wearer, in_reach: Callable[[], bool]) -> None:
+        self._wearer, self._in_reach = wearer, in_reach
+        self._read_s = time.monotonic()
+
+    def read(self) -> bytes:
+        since_s, self._read_s = self._read_s, time.monotonic()
+        return self._wearer.read(self._read_s - since_s) if self._in_reach() else b""
+
+    def close(self) -> None:
+        pass
+
+
+class SimulatedConnection(WireConnection):
+    """The link goes silent whenever `in_reach` says no."""
+
+    def __init__(self, wearer: Wearer, in_reach: Callable[[], bool] = lambda: True) -> None:
+        super().__init__(_WearerWire(wearer, in_reach), ThinkGearDecoder())
+        self._wearer = wearer
+
+    def hear(self, event: Event) -> None:
+        self._wearer.hear(event)
+
+
+def connect(where: str, settings: SourceSettings) -> SimulatedConnection:
+    if where not in ("", "drive"):
+        raise BlinkpilotError(
+            f"'{settings.address}' is no simulator. Use 'sim:' (answers prompts) or 'sim:drive' (also arms and drives)."
+        )
+    # A new seed each time, or every recording would hold the same signal.
+    return SimulatedConnection(Wearer(TOUR * 25 if where else (), seed=time.time_ns()))

@@ -1,0 +1,1 @@
+"""Fitting, scoring and calibrating the live blink model."""
