@@ -16,7 +16,7 @@ from blinkpilot.files.content import Content
 from blinkpilot.files.edf_annotations import encode_annotation, encode_start
 from blinkpilot.files.edf_header import Header, Signal, digital_range
 from blinkpilot.files.edf_records import checked_header, pack, read_timeline, record_blocks
-from blinkpilot.files.gaps import GAP_LABEL, with_filler
+from blinkpilot.files.gaps import GAP_LABEL, gap_marks, with_filler
 from blinkpilot.files.limits import MAX_UV
 from blinkpilot.files.recording import Annotation, Recording
 from blinkpilot.storage import replacing
@@ -113,7 +113,7 @@ def _survey(recording: Recording) -> tuple[Ranges, int, list[Annotation]]:
     for rows, real in with_filler(recording.chunks()):
         low, high = np.minimum(low, rows.min(axis=0)), np.maximum(high, rows.max(axis=0))
         if not real:
-            gaps.append(Annotation(count / recording.info.rate_hz, len(rows) / recording.info.rate_hz, GAP_LABEL))
+            gaps += gap_marks(count, len(rows), recording.info.rate_hz)
         count += len(rows)
     if not count or not np.abs([low, high]).max() < MAX_UV - 1:
         raise BlinkpilotError(f"{recording.path} has no samples, or values that are no voltages. Check its unit.")

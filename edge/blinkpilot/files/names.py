@@ -10,7 +10,7 @@ STAGES = ("wake", "n1", "n2", "n3", "rem")
 _STAGE_OF = {"w": "wake", "1": "n1", "2": "n2", "3": "n3", "4": "n3", "r": "rem", "?": ""}
 _STAGE = re.compile(r"sleep[ _]stage[ _]n?([w1234r?])(?:ake|em)?", re.IGNORECASE)
 _NOT_EEG = re.compile(
-    r"(?<![a-z])([hv]?eog|emg|ecg|ekg|resp|temp|spo2|sao2|ppg|pulse|status|trig|event|marker|aux|acc|gyro|batt"
+    r"(?<![a-z])([hv]?eog|emg|ecg|ekg|resp|temp(?!oral)|spo2|sao2|ppg|pulse|status|trig|event|marker|aux|acc|gyro|batt"
     r"|attention|meditation|poor|quality|blink|delta|theta|alpha|beta|gamma)",
     re.IGNORECASE,
 )
