@@ -1,0 +1,1 @@
+"""Pins, motors, tones and lights. `settings` describes the wiring, and `rig.Rig` works it."""

@@ -1,0 +1,73 @@
+"""Choosing the library that drives the Pi's header."""
+
+import atexit
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from contextlib import chdir
+from pathlib import Path
+from typing import Any
+
+from blinkpilot.outputs.pins import OutputError
+
+SYSTEM_ROOT = Path("/")  # where /dev, /proc and /sys are looked for
+_INSTALL_LGPIO = "Run `sudo apt install python3-lgpio`, then deploy/install.sh again."
+
+
+def board_model() -> str | None:
+    """Such as "Raspberry Pi 5 Model B Rev 1.0"; None on any other computer."""
+    try:
+        model = (SYSTEM_ROOT / "proc/device-tree/model").read_text(errors="replace").rstrip("\0\n")
+    except OSError:
+        return None
+    return model if model.startswith("Raspberry Pi") else None
+
+
+def has_rp1() -> bool:
+    """Whether the header hangs off the Pi 5's I/O chip, which RPi.GPIO cannot reach."""
+    model = board_model() or ""
+    return model.startswith(("Raspberry Pi 5", "Raspberry Pi Compute Module 5"))
+
+
+def choose_library() -> str:
+    """lgpio on every board if it is there: only its pins are the kernel's to release after a crash."""
+    if board_model() is None:
+        raise OutputError("this computer is not a Raspberry Pi, so it has no pins. Use --dry-run to go without.")
+    if _load_lgpio():
+        return "lgpio"
+    if has_rp1():
+        raise OutputError(f"a Pi 5 needs the pin library lgpio, which is missing or empty. {_INSTALL_LGPIO}")
+    try:
+        import RPi.GPIO  # noqa: F401
+    except (ImportError, RuntimeError):
+        raise OutputError(f"no pin library is installed. {_INSTALL_LGPIO}") from None
+    return "RPi.GPIO"
+
+
+def open_header() -> tuple[Any, Callable[[], None] | None]:
+    """A gpiozero pin factory, and what gives its pins back without disturbing their levels."""
+    if choose_library() == "lgpio":
+        from blinkpilot.outputs.lgpio_pins import HeaderFactory
+
+        factory = HeaderFactory(SYSTEM_ROOT / "dev")
+        return factory, factory.close
+    from gpiozero.pins.rpigpio import RPiGPIOFactory
+
+    return RPiGPIOFactory(), None
+
+
+def _load_lgpio() -> bool:
+    # Importing lgpio makes a pipe in the working directory, and fails if it cannot. Lend it one.
+    try:
+        folder = tempfile.mkdtemp(prefix="blinkpilot-", dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else None)
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        if not os.access(".", os.X_OK):  # as under `sudo -u`: there would be no way back
+            os.chdir("/")
+        with chdir(folder):
+            import lgpio
+    except ImportError:
+        return False
+    except OSError as error:
+        raise OutputError(f"lgpio cannot start: {error}. It needs a writable /dev/shm or /tmp.") from None
+    return hasattr(lgpio, "gpiochip_open")  # on Python 3.13, pip can pick a release that is an empty module

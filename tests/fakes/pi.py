@@ -1,0 +1,84 @@
+"""A Raspberry Pi 5 in a folder. `python -m tests.fakes.pi ARGS` is `blinkpilot ARGS` running on it."""
+
+import os
+import sys
+from importlib.abc import Loader
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+
+from tests.fakes import lgpio
+
+_REPOSITORY = Path(__file__).parents[2]
+
+
+class FakePi:
+    def __init__(self, folder):
+        self.root = Path(folder) / "pi"
+        self.put("proc/device-tree/model", "Raspberry Pi 5 Model B Rev 1.0\0")
+        self.put("sys/module/pinctrl_rp1/parameters/persist_gpio_outputs", "N\n")
+        for number in lgpio.CHIPS:
+            self.put(f"dev/gpiochip{number}", "")
+        self._lines = lgpio.Lines(self.root)
+        self.env = {key: value for key, value in os.environ.items() if key != "GPIOZERO_PIN_FACTORY"} | {
+            "FAKE_PI": str(self.root),
+            "RUNTIME_DIRECTORY": str(self.root / "run"),
+            "STATE_DIRECTORY": str(self.root / "state"),
+            "PYTHONPATH": str(_REPOSITORY),
+        }
+
+    def put(self, path, text):
+        (self.root / path).parent.mkdir(parents=True, exist_ok=True)
+        (self.root / path).write_text(text)
+
+    def command(self, *arguments):
+        return [sys.executable, "-m", "tests.fakes.pi", *map(str, arguments)]
+
+    def level(self, gpio):
+        """0 or 1, or the duty cycle of a PWM pin."""
+        return self._lines.read(gpio)[0]
+
+    def edges(self, gpio):
+        return self._lines.read(gpio)[2]
+
+    def pull(self, gpio):
+        return {lgpio.SET_PULL_UP: "up", lgpio.SET_PULL_DOWN: "down"}.get(self._lines.read(gpio)[3])
+
+    def set_level(self, gpio, level):
+        self._lines.write(gpio, level)
+
+    def open_switch(self, gpio):
+        self.set_level(gpio, 1)
+
+    def close_switch(self, gpio):
+        self.set_level(gpio, 0)
+
+
+class _Hardware(Loader):
+    """Supplies lgpio when it is imported, and not before, and tells gpiozero which board this is."""
+
+    def find_spec(self, name, path=None, target=None):
+        return ModuleSpec(name, self) if name == "lgpio" else None
+
+    def create_module(self, spec):
+        lgpio.attach(os.environ["FAKE_PI"])
+        return lgpio
+
+    def exec_module(self, module):
+        import gpiozero.pins.local
+
+        gpiozero.pins.local.get_pi_revision = lambda: 0xD04170
+
+
+def boot():
+    """Makes this process run on the Pi named by $FAKE_PI."""
+    from blinkpilot.outputs import pin_library
+
+    pin_library.SYSTEM_ROOT = Path(os.environ["FAKE_PI"])
+    sys.meta_path.insert(0, _Hardware())
+
+
+if __name__ == "__main__":
+    from blinkpilot.cli import main
+
+    boot()
+    sys.exit(main())
