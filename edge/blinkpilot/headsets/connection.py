@@ -1,7 +1,9 @@
 """What a live source must offer. Reconnecting and the data-age stop are built on this, once, for all of them."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass
-from typing import Literal, Protocol
+from typing import Literal, Protocol, TypeVar
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.stream import Chunk, StreamInfo
@@ -32,6 +34,18 @@ class Counts:
         return Counts(*(ours + theirs for ours, theirs in zip(astuple(self), astuple(other), strict=True)))
 
 
+@dataclass(frozen=True)
+class Signs:
+    """How to tell that a device is of one kind."""
+
+    description: str
+    ble_service: str = ""
+    ble_names: tuple[str, ...] = ()  # how its advertised name may start
+    classic_names: tuple[str, ...] = ()
+    usb_ids: tuple[tuple[int, int], ...] = ()  # (vendor, product) of its dongle's serial chip
+    suffix: str = ""  # what the user must add to the device's path
+
+
 class Connection(Protocol):
     """One attempt's open link. It is opened, read and closed on one thread, and never reused after an error.
 
@@ -48,3 +62,20 @@ class Connection(Protocol):
         """
 
     def close(self) -> None: ...
+
+
+class _Closable(Protocol):
+    def close(self) -> None: ...
+
+
+T = TypeVar("T", bound=_Closable)
+
+
+@contextlib.contextmanager
+def closed_on_error(transport: T) -> Iterator[T]:
+    """For the steps between opening a transport and handing it to a Connection."""
+    try:
+        yield transport
+    except BaseException:
+        transport.close()
+        raise

@@ -10,7 +10,7 @@ from blinkpilot.files.recording import Recording
 from blinkpilot.headsets.connection import MAX_WAIT_S, Connection, Counts
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.headsets.transports.wire import BATCH_S
-from blinkpilot.stream import Chunk
+from blinkpilot.stream import Chunk, StreamInfo
 
 MAX_GAP_S = 1.0  # waited for; the rest of a longer gap is skipped, or the link would take it for a dead headset
 
@@ -44,6 +44,10 @@ def _batches(recording: Recording) -> Iterator[Chunk]:
         yield replace(chunk, samples=chunk.samples[:size])
         for start in range(size, len(chunk.samples), size):
             yield Chunk(chunk.samples[start : start + size])
+
+
+def expected_info(where: str) -> StreamInfo:
+    return files.open_recording(Path(where)).info
 
 
 def connect(where: str, settings: SourceSettings) -> Connection:

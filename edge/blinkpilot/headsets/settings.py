@@ -11,20 +11,27 @@ from blinkpilot.tomlfile import Section
 
 
 class Kind(NamedTuple):
-    module: str  # has `connect(where, settings) -> Connection`; imported on first use
+    """`module` is imported on first use. It has `connect(where, settings) -> Connection`, and may have
+    `expected_info(where) -> StreamInfo` and SIGNS, by which `scan` knows the headset.
+    """
+
+    module: str
     example: str  # what follows the colon
     pattern: str = r".+"
+    reports_contact: bool = False  # if not, contact is judged from the signal
 
 
 KINDS = {
-    "thinkgear": Kind("blinkpilot.headsets.mindwave", "AA:BB:CC:DD:EE:FF"),
-    "mindwave-ble": Kind("blinkpilot.headsets.mindwave_ble", "AA:BB:CC:DD:EE:FF"),
-    "mindwave-usb": Kind("blinkpilot.headsets.mindwave_usb", "/dev/ttyUSB0@F64F", r".+@[0-9A-Fa-f]{4}"),
+    "thinkgear": Kind("blinkpilot.headsets.mindwave", "AA:BB:CC:DD:EE:FF", reports_contact=True),
+    "mindwave-ble": Kind("blinkpilot.headsets.mindwave_ble", "AA:BB:CC:DD:EE:FF", reports_contact=True),
+    "mindwave-usb": Kind(
+        "blinkpilot.headsets.mindwave_usb", "/dev/ttyUSB0@F64F", r".+@[0-9A-Fa-f]{4}", reports_contact=True
+    ),
     "cyton": Kind("blinkpilot.headsets.cyton", "/dev/ttyUSB0"),
     "ganglion": Kind("blinkpilot.headsets.ganglion", "Ganglion-1a2b"),
     "muse": Kind("blinkpilot.headsets.muse", "Muse-1A2B"),
     "file": Kind("blinkpilot.headsets.playback", "recording.edf"),
-    "sim": Kind("blinkpilot.simulation.connection", "drive", r".*"),
+    "sim": Kind("blinkpilot.simulation.connection", "drive", r".*", reports_contact=True),
 }
 
 

@@ -3,39 +3,52 @@
 from dataclasses import replace
 
 from blinkpilot.errors import BlinkpilotError, load_module
-from blinkpilot.headsets.connection import Connection
+from blinkpilot.headsets.connection import Connection, closed_on_error
+from blinkpilot.headsets.contact import ContactMeter
 from blinkpilot.headsets.settings import KINDS, SourceSettings
-from blinkpilot.stream import Chunk
+from blinkpilot.stream import Chunk, StreamInfo
 
 
 def connect(settings: SourceSettings) -> Connection:
     """One attempt. Raises LinkError if another might succeed."""
-    connection: Connection = load_module(KINDS[settings.kind].module).connect(settings.where, settings)
-    if not settings.channels:
-        return connection
-    inputs = len(connection.info.channels)
-    if len(settings.channels) > inputs:
-        connection.close()
+    with closed_on_error(load_module(KINDS[settings.kind].module).connect(settings.where, settings)) as connection:
+        return _AsWorn(connection, settings)
+
+
+def expected_info(settings: SourceSettings) -> StreamInfo | None:
+    """The most channels that the source could offer, found without touching a radio or a port.
+
+    Raises BlinkpilotError for a source that can never work. The true rate and channels come with the connection.
+    """
+    expect = getattr(load_module(KINDS[settings.kind].module), "expected_info", None)
+    return _named(expect(settings.where), settings) if expect else None
+
+
+def _named(info: StreamInfo, settings: SourceSettings) -> StreamInfo:
+    if len(settings.channels) > (inputs := len(info.channels)):
         raise BlinkpilotError(
             f"source.channels has {len(settings.channels)} names, but {settings.address} has {inputs} "
             f"channel{'s' * (inputs > 1)}. Give at most one name for each."
         )
-    return _Renamed(connection, settings.channels)
+    return replace(info, channels=settings.channels or info.channels)
 
 
-class _Renamed:
-    """A connection's first inputs, under the names of the places where the wearer put the electrodes."""
+class _AsWorn:
+    """The inputs that have electrodes, under the names of their places, with contact quality."""
 
-    def __init__(self, connection: Connection, names: tuple[str, ...]) -> None:
+    def __init__(self, connection: Connection, settings: SourceSettings) -> None:
         self._connection = connection
-        self.info = replace(connection.info, channels=names)
+        self.info = _named(connection.info, settings)
+        self._meter = None if KINDS[settings.kind].reports_contact else ContactMeter(self.info)
 
     def read(self) -> list[Chunk]:
-        width = len(self.info.channels)
-        return [
-            replace(chunk, samples=chunk.samples[:, :width], contact=chunk.contact and chunk.contact[:width])
-            for chunk in self._connection.read()
-        ]
+        chunks, width = self._connection.read(), len(self.info.channels)
+        if width < len(self._connection.info.channels):
+            chunks = [
+                replace(chunk, samples=chunk.samples[:, :width], contact=chunk.contact and chunk.contact[:width])
+                for chunk in chunks
+            ]
+        return self._meter.annotate(chunks) if self._meter else chunks
 
     def close(self) -> None:
         self._connection.close()

@@ -1,11 +1,14 @@
 """A serial device: a USB dongle, a UART, or a bound /dev/rfcomm."""
 
+import contextlib
 import errno
 import os
+import time
+from collections.abc import Iterator
 
 import serial
 
-from blinkpilot.headsets.connection import MAX_WAIT_S, LinkError
+from blinkpilot.headsets.connection import MAX_WAIT_S, LinkError, Stage
 from blinkpilot.headsets.transports.wire import BATCH_S
 
 _IN_USE = "Close the other program that has it open, or stop the service: sudo systemctl stop blinkpilot"
@@ -20,16 +23,16 @@ _ADVICE = {
 
 
 class SerialPort:
-    def __init__(self, path: str, baud: int) -> None:
-        self.path = path
+    def __init__(self, path: str, baud: int, farewell: bytes = b"") -> None:
+        self.path, self._farewell = path, farewell
         try:
             self._port = serial.Serial(path, baud, timeout=MAX_WAIT_S - BATCH_S, write_timeout=1.0, exclusive=True)
         except OSError as error:
             number = error.errno or 0
             cause = "it is in use" if number == errno.EAGAIN else os.strerror(number) if number else "not a serial port"
             advice = _ADVICE.get(number, "Check the path, and plug the dongle in again.")
-            stage = "find" if number == errno.ENOENT else "connect"
-            raise LinkError(f"cannot open {path}: {cause}", advice, stage) from None  # type: ignore[arg-type]
+            stage: Stage = "find" if number == errno.ENOENT else "connect"
+            raise LinkError(f"cannot open {path}: {cause}", advice, stage) from None
 
     def read(self) -> bytes:
         try:
@@ -40,6 +43,12 @@ class SerialPort:
         except OSError:
             raise self._gone() from None
 
+    def read_for(self, seconds: float) -> Iterator[bytes]:
+        """What each read gives, empty ones too, until the time is up."""
+        deadline_s = time.monotonic() + seconds
+        while time.monotonic() < deadline_s:
+            yield self.read()
+
     def write(self, data: bytes) -> None:
         try:
             self._port.write(data)
@@ -47,7 +56,10 @@ class SerialPort:
             raise self._gone() from None
 
     def close(self) -> None:
-        self._port.close()
+        """Says `farewell`, if the device is still there to hear it."""
+        with contextlib.closing(self._port), contextlib.suppress(LinkError):
+            if self._farewell:
+                self.write(self._farewell)
 
     def _gone(self) -> LinkError:
         return LinkError(f"{self.path} has closed", "Check the headset's battery, and any dongle's plug.", "stream")

@@ -1,0 +1,56 @@
+"""The Muse S Athena's data: every sensor in one stream.
+
+A packet is its length, eight bytes of counter and clock, then blocks. A block is a tag, its own counter, three
+more bytes, and data whose size the tag decides.
+"""
+
+from collections.abc import Collection
+
+from blinkpilot.headsets.packets import Batch, bit_fields
+from blinkpilot.stream import StreamInfo
+
+UV_PER_COUNT = 1450 / 16383
+INFO = StreamInfo(256.0, ("TP9", "AF7", "AF8", "TP10"), "MuseAthena")
+
+_PACKET_HEADER, _BLOCK_HEADER = 9, 5
+_EEG_CHANNELS = {0x11: 4, 0x12: 8}  # the second half of eight are auxiliary inputs
+_BATTERY, _LONG_BATTERY = 0x98, 0x88  # newer firmware sends the long one, which fills its packet
+_DATA_SIZES = {0x11: 28, 0x12: 28, 0x34: 30, 0x35: 40, 0x36: 40, 0x47: 36, 0x53: 24, _BATTERY: 20}
+
+
+class AthenaDecoder:
+    """Gaps come from the EEG blocks' counter: packets hold 8 to 28 samples, so theirs cannot say how many are gone."""
+
+    info = INFO
+
+    def __init__(self, characteristics: Collection[str]) -> None:
+        self.batch = Batch(len(INFO.channels))
+        self._characteristics = characteristics
+        self._next = 0
+
+    def feed(self, uuid: str, data: bytes) -> None:
+        while data and uuid in self._characteristics:
+            if not _PACKET_HEADER + _BLOCK_HEADER <= data[0] <= len(data):
+                self.batch.reject(len(data))
+                return
+            self._blocks(data[_PACKET_HEADER : data[0]])
+            data = data[data[0] :]
+
+    def _blocks(self, blocks: bytes) -> None:
+        while blocks:
+            tag, body = blocks[0], blocks[_BLOCK_HEADER:]
+            size = max(2, len(body)) if tag == _LONG_BATTERY else _DATA_SIZES.get(tag)
+            if size is None or size > len(body):  # nothing says where the next block starts
+                self.batch.reject(len(blocks))
+                return
+            if tag in _EEG_CHANNELS:
+                self._eeg(blocks[1], body[:size], _EEG_CHANNELS[tag])
+            elif tag in (_BATTERY, _LONG_BATTERY):
+                self.batch.battery(int.from_bytes(body[:2], "little") / 256)
+            blocks = body[size:]
+
+    def _eeg(self, counter: int, data: bytes, channels: int) -> None:
+        counts = bit_fields(data, 14, "little").reshape(-1, channels)[:, : len(INFO.channels)]
+        self.batch.lose((counter - self._next) % 256 * len(counts))
+        self._next = counter + 1
+        self.batch.add((counts - 8192) * UV_PER_COUNT)
