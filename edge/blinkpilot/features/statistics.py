@@ -1,0 +1,216 @@
+"""Statistics of each filtered signal and of its spectrum.
+
+At this size a NumPy call costs more than its arithmetic, so every row is done at once, and all the statistics
+share one sort, one set of moments and one FFT.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.models.recipe import Recipe
+from blinkpilot.stream import Floats
+from blinkpilot.tomlfile import Section, convert
+
+SPECTRUM = "fft_"  # "fft_alpha" is the spectrum of the signal "alpha"
+MODE_BINS = 100
+FLAT_UV = 1e-6  # filtering a constant leaves rounding noise, whose shape means nothing
+_MIN_SAMPLES = 8
+
+
+def spectrum(signals: Floats) -> Floats:
+    """The peak amplitude of the sine at each frequency from 0 to half the rate, along the last axis."""
+    size = signals.shape[-1]
+    amplitudes = np.abs(np.fft.rfft(signals))
+    amplitudes *= 2 / size
+    amplitudes[..., :: size if size % 2 else size // 2] /= 2  # 0 Hz and half the rate have no mirror image
+    return amplitudes
+
+
+class _Once:
+    """As functools.cached_property, which before Python 3.12 takes a lock that costs more than some statistics."""
+
+    def __init__(self, compute: Callable[[Any], Floats]) -> None:
+        self._compute = compute
+
+    def __get__(self, rows: "_Rows", _: type) -> Floats:
+        value = rows.__dict__[self._compute.__name__] = self._compute(rows)
+        return value
+
+
+class _Rows:
+    """(rows, size) values, and what the statistics have in common, each computed when first asked for."""
+
+    def __init__(self, values: Floats, bin_hz: float, is_spectrum: bool) -> None:
+        self.values, self.size = values, values.shape[1]
+        self.bin_hz, self._is_spectrum = bin_hz, is_spectrum
+
+    @_Once
+    def ordered(self) -> Floats:
+        return np.sort(self.values)
+
+    @_Once
+    def span(self) -> Floats:
+        return self.ordered[:, -1] - self.ordered[:, 0]
+
+    @_Once
+    def total(self) -> Floats:
+        return np.add.reduce(self.values, axis=1)
+
+    @_Once
+    def mean(self) -> Floats:
+        return self.total / self.size
+
+    @_Once
+    def centred(self) -> Floats:
+        return self.values - self.mean[:, None]
+
+    @_Once
+    def squares(self) -> Floats:
+        return self.centred * self.centred
+
+    @_Once
+    def variance(self) -> Floats:
+        return np.add.reduce(self.squares, axis=1) / self.size
+
+    @_Once
+    def power(self) -> Floats:
+        return self.variance + self.mean * self.mean
+
+    @_Once
+    def precision(self) -> Floats:
+        """1 / variance, or 0 for a flat row."""
+        return (self.variance > FLAT_UV**2) / np.maximum(self.variance, FLAT_UV**2)
+
+    @_Once
+    def slopes(self) -> Floats:
+        return self.values[:, 1:] - self.values[:, :-1]
+
+    @_Once
+    def amplitudes(self) -> Floats:
+        return self.values if self._is_spectrum else spectrum(self.values)
+
+    def quantile(self, share: float) -> Floats:
+        below, beyond = divmod(share * (self.size - 1), 1)
+        return self.ordered[:, int(below)] * (1 - beyond) + self.ordered[:, int(below) + 1] * beyond
+
+
+def _mode(rows: _Rows) -> Floats:
+    """The middle of a histogram's fullest bin, since no filtered value repeats."""
+    low, count = rows.ordered[:, :1], len(rows.values)
+    bins = rows.ordered - low
+    # Just under MODE_BINS, so that the maximum falls in the last bin.
+    bins *= (MODE_BINS * (1 - 1e-12) / np.maximum(rows.span, FLAT_UV))[:, None]
+    index = bins.astype(np.intp)
+    index += np.arange(0, count * MODE_BINS, MODE_BINS)[:, None]
+    fullest = np.bincount(index.ravel(), minlength=count * MODE_BINS).reshape(count, MODE_BINS).argmax(axis=1)
+    return low[:, 0] + (fullest + 0.5) * rows.span / MODE_BINS
+
+
+def _kurtosis(rows: _Rows) -> Floats:
+    """Fisher's: 0 for a normal distribution, and for a flat row."""
+    return (np.vecdot(rows.squares, rows.squares) * rows.precision / rows.size - 3 * rows.variance) * rows.precision
+
+
+def _centroid_hz(rows: _Rows) -> Floats:
+    amplitudes = rows.amplitudes[:, 1:]  # an electrode's offset is no rhythm
+    total = amplitudes.sum(axis=1)
+    moment = amplitudes @ np.arange(1.0, amplitudes.shape[1] + 1)
+    return rows.bin_hz * moment * (total > FLAT_UV) / np.maximum(total, FLAT_UV)
+
+
+def _petrosian(rows: _Rows) -> Floats:
+    falling = rows.slopes < -FLAT_UV
+    turns = np.count_nonzero(falling[:, 1:] != falling[:, :-1], axis=1)
+    return np.log(rows.size) / np.log(rows.size**2 / (rows.size + 0.4 * turns))
+
+
+# name: (its part of a column's heading, how it is computed)
+STATISTICS: dict[str, tuple[str, Callable[[_Rows], Floats]]] = {
+    "mean": ("Mean", lambda rows: rows.mean),
+    "median": ("Median", lambda rows: rows.quantile(0.5)),
+    "rms": ("RMS", lambda rows: np.sqrt(rows.power)),
+    "sd": ("SD", lambda rows: np.sqrt(rows.variance)),
+    "kurtosis": ("Kurtosis", _kurtosis),
+    "mode": ("Mode", _mode),
+    "sum": ("Sum", lambda rows: rows.total),
+    "skewness": ("Skewness", lambda rows: np.vecdot(rows.squares, rows.centred) * rows.precision**1.5 / rows.size),
+    "maximum": ("Maximum", lambda rows: rows.ordered[:, -1]),
+    "range": ("Range", lambda rows: rows.span),
+    "variance": ("Variance", lambda rows: rows.variance),
+    "minimum": ("Minimum", lambda rows: rows.ordered[:, 0]),
+    "band_power": ("BandPower", lambda rows: rows.power),
+    "spectral_centroid": ("SpectralCentroid", _centroid_hz),
+    "log_energy_entropy": ("LogEnergyEntropy", lambda rows: np.log(rows.values**2 + FLAT_UV**2).sum(axis=1)),
+    "iqr": ("IQR", lambda rows: rows.quantile(0.75) - rows.quantile(0.25)),
+    "mobility": ("Mobility", lambda rows: np.sqrt(rows.slopes.var(axis=1) * rows.precision)),
+    "petrosian": ("Petrosian", _petrosian),
+    "spectral_mean": ("SpectralMean", lambda rows: rows.amplitudes.mean(axis=1)),
+}
+PUBLISHED = tuple(STATISTICS)[:10]
+
+
+def measure(values: Floats, statistics: Sequence[str], bin_hz: float, is_spectrum: bool = False) -> Floats:
+    """(rows, size) in, (statistics, rows) out. `bin_hz` is one over the window's length in seconds."""
+    rows = _Rows(values, bin_hz, is_spectrum)
+    return np.array([STATISTICS[name][1](rows) for name in statistics])
+
+
+def heading(statistic: str, signal: str) -> str:
+    """A column's name in the published layout, such as Mean_Raw or RMS_FFT_Alpha."""
+    domain = "FFT_" if signal.startswith(SPECTRUM) else ""
+    return f"{STATISTICS[statistic][0]}_{domain}{signal.removeprefix(SPECTRUM).capitalize()}"
+
+
+class Options(Section, frozen=True):
+    signals: tuple[str, ...] = ()  # none: all the recipe's signals, without their spectra
+    statistics: tuple[str, ...] = PUBLISHED
+
+
+class Statistics:
+    """Values are ordered by statistic, then by signal (spectra last), then by channel."""
+
+    def __init__(self, options: Options, recipe: Recipe) -> None:
+        signals = options.signals or tuple(signal.name for signal in recipe.signals)
+        timed = [name for name in signals if not name.startswith(SPECTRUM)]
+        spectra = [name for name in signals if name.startswith(SPECTRUM)]
+        self._timed, self._spectra = _selector(timed, recipe), _selector(spectra, recipe)
+        self._statistics, self._bin_hz = options.statistics, recipe.rate_hz / recipe.window
+        channels = [f"_{name}" for name in recipe.channels] if len(recipe.channels) > 1 else [""]
+        self.names = [
+            heading(s, signal) + c for s in options.statistics for signal in timed + spectra for c in channels
+        ]
+
+    def __call__(self, window: Floats) -> Floats:
+        size, parts = window.shape[-1], []
+        if self._timed:
+            parts.append(measure(window[self._timed].reshape(-1, size), self._statistics, self._bin_hz))
+        if self._spectra:
+            amplitudes = spectrum(window[self._spectra].reshape(-1, size))
+            parts.append(measure(amplitudes, self._statistics, self._bin_hz, is_spectrum=True))
+        return (parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)).ravel()
+
+
+def _selector(names: list[str], recipe: Recipe) -> slice | list[int]:
+    """Where the signals are in a window: a slice if they are neighbours, which saves a copy."""
+    places = [recipe.signal_index(name.removeprefix(SPECTRUM)) for name in names]
+    if places and places == list(range(places[0], places[-1] + 1)):
+        return slice(places[0], places[-1] + 1)
+    return places
+
+
+def build(options: dict[str, Any], recipe: Recipe) -> Statistics:
+    where = f"recipe '{recipe.name}', statistics"
+    chosen = convert(options, Options, where)
+    signals = [prefix + signal.name for prefix in ("", SPECTRUM) for signal in recipe.signals]
+    for what, names, known in (("signal", chosen.signals, signals), ("statistic", chosen.statistics, STATISTICS)):
+        for name in names:
+            if name not in known:
+                raise BlinkpilotError(f"{where}: there is no {what} '{name}'. Choose from {', '.join(known)}.")
+            if names.count(name) > 1:
+                raise BlinkpilotError(f"{where}: the {what} '{name}' is listed twice. Remove one.")
+    if not chosen.statistics or recipe.window < _MIN_SAMPLES:
+        raise BlinkpilotError(f"{where}: give at least one statistic, and a window of {_MIN_SAMPLES} samples or more.")
+    return Statistics(chosen, recipe)

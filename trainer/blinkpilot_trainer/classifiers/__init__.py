@@ -1,0 +1,47 @@
+"""Classifiers. A kind is one module, listed in registry.CLASSIFIERS, that has:
+
+- `fit(rows, y, task) -> Classifier`, where `y` indexes `task.labels` and every label occurs in it;
+- optionally `Options`, the Section that its options must fit, so that a mistake is found before any work;
+- optionally `GRID`, the values of each option that `sweep` tries when the recipe names none;
+- optionally `adapt(rows, y, task, onnx) -> Classifier`, which goes on from an exported model (`train --from`);
+- optionally `LABELS`, if it is a fixed rule. It then needs no examples, and `fit` may be given none.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blinkpilot.models.recipe import Recipe
+from blinkpilot.stream import Floats
+from blinkpilot.tomlfile import convert
+from blinkpilot_trainer import registry
+
+Rows = NDArray[np.float32]  # (examples, features)
+Indices = NDArray[np.intp]
+
+T = TypeVar("T")
+
+
+class Classifier(Protocol):
+    def probabilities(self, rows: Rows) -> Floats:
+        """(examples, labels), computed without ONNX: this is what an export is compared with."""
+
+    def to_onnx(self) -> bytes:
+        """A model from float32 (examples, features) to an output named "probabilities"."""
+
+
+@dataclass(frozen=True)
+class Task:
+    recipe: Recipe
+    labels: tuple[str, ...]
+    seed: int
+
+    def options(self, shape: type[T]) -> T:
+        return convert(self.recipe.classifier.options, shape, f"classifier '{self.recipe.classifier.kind}'")
+
+
+def fit_classifier(recipe: Recipe, rows: Rows, y: Indices, labels: tuple[str, ...], seed: int) -> Classifier:
+    """Fits `recipe.classifier`."""
+    return registry.classifier(recipe.classifier.kind).fit(rows, y, Task(recipe, labels, seed))

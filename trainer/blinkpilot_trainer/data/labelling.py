@@ -1,0 +1,146 @@
+"""From annotated recordings to a dataset."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.files.recording import Annotation, Recording
+from blinkpilot.models.recipe import Recipe
+from blinkpilot.pipeline.frontend import Frontend
+from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot.stream import Floats
+from blinkpilot_trainer.data.dataset import Dataset
+from blinkpilot_trainer.data.gesture_windows import gesture_windows
+from blinkpilot_trainer.data.source import Cache, Source
+from blinkpilot_trainer.recipes.training import Training, is_rejected, training_of
+
+Progress = Callable[[str, int, int], None]  # (stage, done, total)
+_SLACK_S = 0.02  # annotations and windows that should meet exactly differ by rounding and resampling
+
+
+class _Span(NamedTuple):
+    start_s: float
+    end_s: float
+    trial: int
+    label: str
+
+
+class _Example(NamedTuple):
+    window: int  # in the recording's trace
+    start_s: float
+    end_s: float
+    trial: int  # in the recording
+    label: str
+
+
+def silent(stage: str, done: int, total: int) -> None:
+    """The Progress that shows nothing."""
+
+
+def build_dataset(
+    recipe: Recipe, recordings: Sequence[Recording], blink: BlinkSettings | None = None, progress: Progress = silent
+) -> Dataset:
+    """The labelled windows of `recipe`. If its trigger is "peaks" it has none, and an example is an annotation."""
+    sources, notes = _distinct(recipe, recordings, blink or BlinkSettings())
+    found: list[list[_Example]] = []
+    for source in sources:
+        progress("reading", len(found), len(sources))
+        found.append(_examples(recipe, source))
+        source.labelled = np.array([example.window for example in found[-1]], np.intp)
+    progress("reading", len(sources), len(sources))
+    examples, counts = [example for each in found for example in each], list(map(len, found))
+    recording = np.repeat(np.arange(len(sources)), counts)
+    first_trial = np.cumsum([0] + [len(source.recording.annotations) for source in sources])
+    return Dataset(
+        label=np.array([example.label for example in examples], str),
+        person=np.array([source.recording.person or "" for source in sources], str)[recording],
+        recording=recording,
+        trial=np.array([example.trial for example in examples], np.intp) + first_trial[recording],
+        start_s=np.array([example.start_s for example in examples]),
+        end_s=np.array([example.end_s for example in examples]),
+        place=np.array([place for count in counts for place in range(count)], np.intp),
+        names=tuple(str(source.recording.path) for source in sources),
+        sources=tuple(sources),
+        notes=tuple(notes),
+    )
+
+
+def _distinct(recipe: Recipe, recordings: Sequence[Recording], blink: BlinkSettings) -> tuple[list[Source], list[str]]:
+    """A recording given twice would be on both sides of a split."""
+    for recording in recordings:
+        _check_channels(recipe, recording, blink)
+    cache, notes = Cache(), []
+    kept: dict[str, Source] = {}
+    for recording in recordings:
+        source = Source(recording, blink, cache)
+        if (first := kept.setdefault(source.fingerprint, source)) is not source:
+            notes.append(f"{recording.path} holds the same signal as {first.recording.path}, and was left out.")
+    return list(kept.values()), notes
+
+
+def _check_channels(recipe: Recipe, recording: Recording, blink: BlinkSettings) -> None:
+    try:
+        Frontend(recipe, recording.info, blink)
+    except BlinkpilotError as error:
+        if not str(error).startswith("the model needs channel"):
+            raise BlinkpilotError(f"{recording.path}: {error}") from None
+        wanted = blink.channels if recipe.channels == ("blink",) else recipe.channels
+        raise BlinkpilotError(
+            f"{recording.path} has the channels {', '.join(recording.info.channels)}, but '{recipe.name}' needs "
+            f"{', '.join(wanted)}. Record with electrodes at those places, rename mislabelled ones with --channels, "
+            "or train a recipe whose `channels` are the ones you have."
+        ) from None
+
+
+def _examples(recipe: Recipe, source: Source) -> list[_Example]:
+    training, recording = training_of(recipe), source.recording
+    spans = sorted(
+        _Span(note.onset_s, note.onset_s + note.duration_s, trial, label)
+        for trial, note in enumerate(recording.annotations)
+        if (label := training.label_of(note.text)) and -note.duration_s <= note.onset_s < recording.seconds
+    )
+    if recipe.trigger == "peaks" or not spans:
+        return [_Example(0, *span) for span in spans]
+    times_s = source.trace(recipe).times_s
+    if training.placement == "gesture":
+        windows = gesture_windows(source, [(span.start_s, span.end_s) for span in spans], times_s)
+        chosen = {window: span for window, span in zip(windows, spans, strict=True) if window < len(times_s)}
+    else:
+        rejected = [note for note in recording.annotations if is_rejected(note.text)]
+        chosen = dict(_covered(_joined(spans), rejected, times_s, recipe.window_s, training))
+    return [
+        _Example(window, times_s[window] - recipe.window_s, times_s[window], span.trial, span.label)
+        for window, span in sorted(chosen.items())
+    ]
+
+
+def _joined(spans: list[_Span]) -> list[_Span]:
+    """Annotations of one label that touch are one trial, as in a hypnogram."""
+    joined = spans[:1]
+    for span in spans[1:]:
+        if span.label == joined[-1].label and span.start_s <= joined[-1].end_s + _SLACK_S:
+            joined[-1] = joined[-1]._replace(end_s=max(span.end_s, joined[-1].end_s))
+        else:
+            joined.append(span)
+    return joined
+
+
+def _covered(
+    spans: list[_Span], rejected: list[Annotation], times_s: Floats, window_s: float, training: Training
+) -> Iterator[tuple[int, _Span]]:
+    """The windows that one label covers enough of, each with that label's largest span in it."""
+    starts_s = np.array([span.start_s for span in spans]) + training.skip_s
+    ends_s = np.array([span.end_s for span in spans])
+    label = np.unique([span.label for span in spans], return_inverse=True)[1]
+    clean, next_s = np.ones(len(times_s), bool), -np.inf
+    for note in rejected:
+        clean[slice(*times_s.searchsorted([note.onset_s + _SLACK_S, note.onset_s + note.duration_s + window_s]))] = 0
+    for window, t in zip(np.flatnonzero(clean).tolist(), times_s[clean].tolist(), strict=True):
+        if t >= next_s:
+            cover_s = np.maximum(np.minimum(ends_s, t) - np.maximum(starts_s, t - window_s), 0)
+            totals_s = np.bincount(label, cover_s)
+            if totals_s.max() >= max(training.purity * window_s - _SLACK_S, _SLACK_S):
+                next_s = t + training.every_s - _SLACK_S
+                yield window, spans[int((cover_s * (label == totals_s.argmax())).argmax())]

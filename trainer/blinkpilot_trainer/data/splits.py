@@ -1,0 +1,110 @@
+"""Dividing examples so that each is judged once, by a model that saw nothing of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.model_selection import StratifiedKFold
+
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot_trainer.classifiers import Indices
+from blinkpilot_trainer.data.dataset import Dataset, Texts
+
+Fold = tuple[Indices, Indices]  # (training part, test part)
+_LEARNABLE_SHARE = 0.9  # of the examples must have their label in the part that their judge was trained on
+_TOUCH_S = 1e-6
+
+
+@dataclass(frozen=True)
+class Split:
+    kind: str
+    folds: list[Fold]
+
+    @property
+    def description(self) -> str:
+        return f"{_KINDS[self.kind][1]} ({len(self.folds)} fold{'s' * (len(self.folds) > 1)})"
+
+
+def split_of(data: Dataset, kind: str = "auto", folds: int | None = None, seed: int = 0, shuffle: bool = True) -> Split:
+    """`auto` is the strictest kind that the data allows. With no more groups than `folds`, each is left out in turn."""
+    for name in _KINDS if kind == "auto" else [kind]:
+        random = np.random.default_rng(seed) if shuffle or name != "stratified" else None
+        part = _KINDS[name][0](data, folds or (3 if name == "stratified" else 5), random)
+        split = Split(name, [_fold(data, part == number) for number in np.unique(part)])
+        if _can_learn(data, split):
+            return split
+    raise BlinkpilotError(
+        f"these examples cannot be split {'at all' if kind == 'auto' else f'by {kind}'} and leave each label "
+        f"on both sides. {_KINDS[name][2]}{'' if kind == 'auto' else ' Or use --split auto.'}"
+    )
+
+
+def _fold(data: Dataset, tested: np.ndarray) -> Fold:
+    """The training part is everything else, less the windows that overlap a tested one."""
+    usable = ~tested
+    for recording in np.intersect1d(data.recording[tested], data.recording[usable]):
+        own = data.recording == recording
+        starts, ends = np.sort(data.start_s[own & tested]), np.sort(data.end_s[own & tested])
+        begun = starts.searchsorted(data.end_s[own] - _TOUCH_S)
+        usable[own] &= begun <= ends.searchsorted(data.start_s[own] + _TOUCH_S)
+    return np.flatnonzero(usable), np.flatnonzero(tested)
+
+
+def _can_learn(data: Dataset, split: Split) -> bool:
+    if len(split.folds) < 2 or any(len(np.unique(data.label[train])) < 2 for train, _ in split.folds):
+        return False
+    learnable = sum(np.isin(data.label[test], data.label[train]).sum() for train, test in split.folds)
+    return bool(learnable >= _LEARNABLE_SHARE * len(data))
+
+
+def _dealt(data: Dataset, groups: Texts | Indices, folds: int, random: np.random.Generator | None) -> Indices:
+    """Deals whole groups out in turn. Those with the same labels come together, and so are spread evenly."""
+    names, group = np.unique(groups, return_inverse=True)
+    order = random.permutation(len(names)).tolist() if random else range(len(names))
+    ranked = sorted(order, key=lambda number: np.unique(data.label[group == number]).tolist())
+    return (np.argsort(ranked) % folds)[group]
+
+
+def _by_person(data: Dataset, folds: int, random: np.random.Generator | None) -> Indices:
+    if (data.person == "").any():  # an unnamed wearer could be any of the others
+        return np.zeros(len(data), np.intp)
+    return _dealt(data, data.person, folds, random)
+
+
+def _by_recording(data: Dataset, folds: int, random: np.random.Generator | None) -> Indices:
+    return _dealt(data, data.recording, folds, random)
+
+
+def _by_time(data: Dataset, folds: int, random: np.random.Generator | None) -> Indices:
+    """Cuts each recording into stretches, between trials where it has enough of them."""
+    part = np.zeros(len(data), np.intp)
+    for recording in np.unique(data.recording):
+        own = np.flatnonzero(data.recording == recording)
+        own = own[data.end_s[own].argsort(kind="stable")]
+        _, first, trial, size = np.unique(data.trial[own], True, True, True)
+        place = first[trial] + size[trial] // 2 if len(first) >= 2 * folds else np.arange(len(own))
+        part[own] = place * folds // len(own)
+    return part
+
+
+def _stratified(data: Dataset, folds: int, random: np.random.Generator | None) -> Indices:
+    """Deals out blocks, not windows, which may overlap. Where a trial is one window, these are the published folds."""
+    _, first, block = np.unique(data.block, return_index=True, return_inverse=True)
+    labels, part = data.label[first], np.zeros(len(first), np.intp)
+    folds = min(folds, np.unique(labels, return_counts=True)[1].min(initial=folds))
+    if folds > 1:
+        state = int(random.integers(2**31)) if random else None
+        dealer = StratifiedKFold(folds, shuffle=bool(random), random_state=state)
+        for number, (_, test) in enumerate(dealer.split(labels, labels)):
+            part[test] = number
+    return part[block]
+
+
+_Divider = Callable[[Dataset, int, np.random.Generator | None], Indices]
+# Strictest first. kind: (each example's fold, what it is tested on, what it needs)
+_KINDS: dict[str, tuple[_Divider, str, str]] = {
+    "person": (_by_person, "unseen people", "Record every label from two people or more, each with a person code."),
+    "recording": (_by_recording, "unseen recordings", "Record every label in two sessions or more."),
+    "time": (_by_time, "unseen stretches of the same recordings", "Record for longer, with the labels mixed in time."),
+    "stratified": (_stratified, "stratified folds of the same recordings", "Record more examples of each label."),
+}

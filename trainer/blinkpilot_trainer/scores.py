@@ -1,0 +1,120 @@
+"""How well verdicts match the truth, and how sure that figure is."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import msgspec
+import numpy as np
+from scipy.special import ndtri
+from sklearn.metrics import precision_recall_fscore_support
+
+from blinkpilot.stream import Floats
+from blinkpilot_trainer.classifiers import Indices
+from blinkpilot_trainer.data.dataset import Dataset, Texts
+
+_RESAMPLES = 1000
+_Z = float(ndtri(0.975))
+
+Interval = tuple[float, float]  # 95 %
+
+
+class PersonScore(msgspec.Struct, frozen=True):
+    accuracy: float
+    kappa: float
+    n: int
+
+
+class Scores(msgspec.Struct, frozen=True, kw_only=True):
+    accuracy: float
+    kappa: float
+    n: int
+    right: int
+    wrong: int
+    accuracy_interval: Interval
+    kappa_interval: Interval
+    chance: float  # the accuracy of the same verdicts, given in a random order
+    precision: dict[str, float]  # micro, macro and weighted
+    recall: dict[str, float]
+    f1: dict[str, float]
+    labels: list[str]
+    confusion: list[list[int]]  # [truth][verdict]
+    people: dict[str, PersonScore]
+
+    @property
+    def beats_chance(self) -> bool:
+        return self.kappa_interval[0] > 0 and self.accuracy_interval[0] > self.chance
+
+    def to_dict(self) -> dict[str, Any]:
+        return msgspec.to_builtins(self)
+
+
+def score(data: Dataset, verdicts: Texts) -> Scores:
+    """Intervals count blocks (see Dataset.block), since neighbouring windows are not independent evidence."""
+    labels, codes = np.unique(np.concatenate((data.label, verdicts)), return_inverse=True)
+    truth, said = codes.reshape(2, -1)
+    blocks = _confusions(truth, said, data.block, len(labels))
+    confusion = blocks.sum(axis=0)
+    right, names, person = int(confusion.trace()), *np.unique(data.person, return_inverse=True)
+    averages = {
+        average: precision_recall_fscore_support(truth, said, average=average, zero_division=0)
+        for average in ("micro", "macro", "weighted")
+    }
+    precision, recall, f1 = ({average: float(each[at]) for average, each in averages.items()} for at in range(3))
+    return Scores(
+        accuracy=right / len(data),
+        kappa=float(_kappa(confusion)),
+        n=len(data),
+        right=right,
+        wrong=len(data) - right,
+        accuracy_interval=wilson(right / len(data), len(blocks)),
+        kappa_interval=_kappa_interval(blocks),
+        chance=float(_chance(confusion)),
+        precision=precision,
+        recall=recall,
+        f1=f1,
+        labels=labels.tolist(),
+        confusion=confusion.astype(int).tolist(),
+        people={
+            name: PersonScore(float(own.trace() / own.sum()), float(_kappa(own)), int(own.sum()))
+            for name, own in zip(names.tolist(), _confusions(truth, said, person, len(labels)), strict=True)
+            if name
+        },
+    )
+
+
+def accuracy_and_kappa(truth: Texts | Sequence[str], verdicts: Texts | Sequence[str]) -> tuple[float, float]:
+    """The two figures alone, for searches that need many."""
+    labels, codes = np.unique(np.concatenate((truth, verdicts)), return_inverse=True)
+    real, said = codes.reshape(2, -1)
+    return float(np.mean(real == said)), float(_kappa(_confusions(real, said, np.zeros_like(real), len(labels))[0]))
+
+
+def wilson(share: float, count: int) -> Interval:
+    centre, weight = share + _Z**2 / (2 * count), 1 + _Z**2 / count
+    reach = _Z * (share * (1 - share) / count + _Z**2 / (4 * count**2)) ** 0.5
+    return max(0.0, (centre - reach) / weight), min(1.0, (centre + reach) / weight)
+
+
+def _confusions(truth: Indices, said: Indices, group: Indices, labels: int) -> Floats:
+    """(groups, truth, verdict)"""
+    counts = np.zeros((group.max() + 1, labels, labels))
+    np.add.at(counts, (group, truth, said), 1)
+    return counts
+
+
+def _chance(confusion: Floats) -> Floats:
+    return np.vecdot(confusion.sum(axis=-1), confusion.sum(axis=-2)) / confusion.sum(axis=(-1, -2)) ** 2
+
+
+def _kappa(confusion: Floats) -> Floats:
+    """Cohen's, over the last two axes. With one label on both sides it is undefined, and given as 0."""
+    chance = _chance(confusion)
+    accuracy = confusion.trace(axis1=-1, axis2=-2) / confusion.sum(axis=(-1, -2))
+    return (accuracy - chance) / np.maximum(1 - chance, 1e-12)
+
+
+def _kappa_interval(blocks: Floats) -> Interval:
+    random, count = np.random.default_rng(0), len(blocks)
+    draws = (np.bincount(random.integers(count, size=count), minlength=count) for _ in range(_RESAMPLES))
+    low, high = np.quantile(_kappa(np.array([np.tensordot(draw, blocks, 1) for draw in draws])), [0.025, 0.975])
+    return float(low), float(high)

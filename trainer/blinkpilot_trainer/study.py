@@ -1,0 +1,25 @@
+"""All that came of training, evaluating or sweeping: what the commands print and the report shows."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from blinkpilot.models.bundle import Bundle
+from blinkpilot.models.recipe import Recipe
+from blinkpilot_trainer.data.dataset import Dataset, Texts
+from blinkpilot_trainer.data.splits import Split
+from blinkpilot_trainer.scores import Scores
+
+
+@dataclass(frozen=True)
+class Study:
+    command: Literal["train", "evaluate", "sweep"]
+    recipe: Recipe  # before fitting; `bundle.recipe` is as fitted
+    bundle: Bundle
+    data: Dataset  # the examples that were judged
+    verdicts: Texts  # one for each, from a model that had not seen it
+    scores: Scores | None  # None when there was nothing labelled to judge
+    split: Split | None = None  # of `data`; only after `train`
+    tested_on: str = "the files given"
+    seed: int = 0
+    findings: dict[str, Any] = field(default_factory=dict)  # of the steps, in the final fit
+    warnings: tuple[str, ...] = ()
