@@ -31,22 +31,27 @@ class Machine:
         self._cues: list[tuple[float, str]] = []  # what was prompted or offered in this state, and when
         self._answered = 0  # gestures of the arming sequence so far
         self._accepted_t = -inf  # the last peak of the last gesture that was acted on
-        self._direction = ""
+        self.direction = ""  # of the latest motion
         self._blocked: Collection[str] = ()
 
     @property
     def offer(self) -> str | None:
         return self._cues[-1][1] if self.state == "armed" and self._cues else None
 
+    @property
+    def due_t(self) -> float:
+        """When it next does something by itself."""
+        return min(self._limit_t, self._next_t)
+
     def wheels(self, t: float) -> tuple[float, float]:
         if self.state != "moving":
             return 0.0, 0.0
-        left, right, _ = self._motions[self._direction]
+        left, right, _ = self._motions[self.direction]
         ramp = min((t - self.entered_t) / self._settings.ramp_s, 1.0)
         return left * ramp, right * ramp
 
     def advance(self, t: float) -> None:
-        while (due_t := min(self._limit_t, self._next_t)) <= t:
+        while (due_t := self.due_t) <= t:
             if self.state == "moving":
                 self.stop(due_t)
             elif due_t == self._limit_t or (self.state == "arming" and self._cues):
@@ -70,7 +75,7 @@ class Machine:
     def block(self, t: float, directions: Collection[str]) -> None:
         """The directions that bumpers forbid from now on."""
         self._blocked = directions
-        if self._direction in directions:
+        if self.direction in directions:
             self.stop(t)
 
     def blink(self, blink: Blink) -> None:
@@ -116,7 +121,7 @@ class Machine:
             self._events.append(Drive(t, "stop"))
             self._arm(t)
         elif item in self._motions:
-            self._direction = item
+            self.direction = item
             self._events.append(Drive(t, item))
             self._enter("moving", t, t + self._motions[item][2])
         else:

@@ -1,0 +1,72 @@
+"""The Python API. A program that uses it runs in a process of its own, so it can never hold up the control loop."""
+
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from pathlib import Path
+
+from blinkpilot.config import load_config
+from blinkpilot.daemon.client import Client
+from blinkpilot.daemon.protocol import Status
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.events import Event, Fault, Gesture, Prediction, Ready, decode_event
+
+PathLike = str | Path
+
+
+def listen(
+    source: str | None = None, *, config: PathLike | None = None, model: PathLike | None = None
+) -> Iterator[Event]:
+    """Live events: from the running daemon or, given a `source`, from that headset with no pin touched.
+
+    Gestures and predictions are left out while the signal is late or faulty, so whatever arrives may be acted on.
+    """
+    if model and not source:
+        raise BlinkpilotError("a running daemon keeps its own model. Give a source too, or leave the model out.")
+    ready = False
+    with closing(_own_daemon(source, config, model) if source else _running_daemon(config)) as messages:
+        for message in messages:
+            if isinstance(message, Status):
+                ready = message.ready
+                continue
+            if isinstance(message, Ready | Fault):
+                ready = isinstance(message, Ready)
+            if ready or not isinstance(message, Gesture | Prediction):
+                yield message
+
+
+def replay(path: PathLike, *, config: PathLike | None = None, model: PathLike | None = None) -> Iterator[Event]:
+    """The events of a recording or a flight record, as `blinkpilot replay` prints them."""
+    from blinkpilot.daemon.replay import Replayer
+    from blinkpilot.files import open_recording
+
+    return Replayer(config, model, warnings.warn).prepare(open_recording(path))
+
+
+def stop(*, config: PathLike | None = None) -> None:
+    """Stops and locks the running daemon. When it returns, the outputs are off."""
+    with Client(load_config(config).data_path) as client:
+        client.stop()
+
+
+def _running_daemon(config: PathLike | None) -> Generator[Event | Status, None, None]:
+    with Client(load_config(config).data_path) as client:
+        yield from (message for message in client.watch() if isinstance(message, Event | Status))
+
+
+def _own_daemon(source: str, config: PathLike | None, model: PathLike | None) -> Generator[Event, None, None]:
+    options = {"source": source, "config": config, "model": model}
+    command = [sys.executable, "-P", "-m", "blinkpilot", "run", "--dry-run", "--json"]
+    command += [f"--{name}={value}" for name, value in options.items() if value]
+    with tempfile.TemporaryFile() as notes, subprocess.Popen(command, stdout=subprocess.PIPE, stderr=notes) as daemon:
+        try:
+            yield from map(decode_event, daemon.stdout or ())
+            if daemon.wait():
+                notes.seek(0)
+                last = notes.read().decode(errors="replace").strip().rpartition("\n")[2]
+                raise BlinkpilotError(last.removeprefix("blinkpilot: ") or "the daemon was killed.")
+        finally:
+            daemon.terminate()

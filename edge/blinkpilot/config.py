@@ -1,0 +1,88 @@
+"""The configuration file: one table for each stage. See docs/configuration.md."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Self
+
+from msgspec import Meta, field
+from msgspec.structs import force_setattr, replace
+
+from blinkpilot.drive.settings import DIRECTIONS, GESTURES, ActionSettings, DriveSettings, GuardSettings, ModelSettings
+from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.outputs.settings import OutputSettings
+from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot.tomlfile import Section, read_toml
+
+
+class RecorderSettings(Section, frozen=True):
+    max_mb: Annotated[int, Meta(ge=0, le=100_000)] = 64  # 0 turns the flight recorder off
+
+
+class Config(Section, frozen=True):
+    data_dir: str | None = None
+    source: SourceSettings = field(default_factory=SourceSettings)
+    blink: BlinkSettings = field(default_factory=BlinkSettings)
+    drive: DriveSettings = field(default_factory=DriveSettings)
+    outputs: OutputSettings = field(default_factory=OutputSettings)
+    actions: Annotated[tuple[ActionSettings, ...], Meta(max_length=64)] = ()
+    models: Annotated[tuple[ModelSettings, ...], Meta(max_length=8)] = ()
+    guards: Annotated[tuple[GuardSettings, ...], Meta(max_length=8)] = ()
+    recorder: RecorderSettings = field(default_factory=RecorderSettings)
+
+    def __post_init__(self) -> None:
+        ways = self.outputs.motors.directions()
+        if self.drive.menu == DriveSettings().menu:  # the default offers what the wiring can do
+            needs_arming = ways or not all(action.while_locked for action in self.actions)
+            force_setattr(self, "drive", replace(self.drive, menu=(*ways, "lock") if needs_arming else ()))
+        commands = [item for model in self.models for item in model.commands.values()]
+        own = {*self.drive.menu, *commands} - {*DIRECTIONS, *GESTURES, "lock", "stop"}
+        wanted = own & {action.when for action in self.actions}
+        _require("drive.menu", self.drive.menu, {*ways, "lock", *wanted})
+        _require("models.commands", commands, {*ways, "lock", "stop", *wanted})
+        _require("actions.when", (action.when for action in self.actions), {*GESTURES, *own})
+        _require("actions.switch", (action.switch for action in self.actions), set(self.outputs.switches))
+        for action in self.actions:
+            if not (action.while_locked or self.drive.menu):
+                raise ValueError(f"with an empty menu it never arms, so '{action.switch}' needs while_locked = true")
+        paths = (self.data_dir, self.blink.model, *(entry.bundle for entry in (*self.models, *self.guards)))
+        if any(path is not None and (not path or "\0" in path) for path in paths):
+            raise ValueError("data_dir, model and bundle must each be a path. Fill it in, or remove the key")
+
+    @property
+    def data_path(self) -> Path:
+        """The folder of the control socket, the field choices and the flight records."""
+        if folder := self.data_dir or os.environ.get("STATE_DIRECTORY"):
+            return Path(folder)
+        return Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")) / "blinkpilot"  # noqa: PTH111
+
+    def overridden(self, source: str | None = None, model: str | Path | None = None) -> Self:
+        """This configuration under a command line's --source and --model."""
+        blink = self.blink if model is None else replace(self.blink, model=str(model))
+        return replace(self, source=self.source.with_address(source), blink=blink)
+
+
+def load_config(path: str | Path | None = None) -> Config:
+    """The file's settings, with its relative paths taken from its folder. No file is the wheelchair profile."""
+    if path is None:
+        return Config()
+    config, folder = read_toml(Path(path), Config), Path(path).absolute().parent
+
+    def anchored(name: str) -> str:
+        return str(folder / os.path.expanduser(name))  # noqa: PTH111 (Path's own raises for an unknown user)
+
+    return replace(
+        config,
+        data_dir=config.data_dir and anchored(config.data_dir),
+        source=config.source.relative_to(folder),
+        blink=replace(config.blink, model=config.blink.model and anchored(config.blink.model)),
+        models=tuple(replace(model, bundle=anchored(model.bundle)) for model in config.models),
+        guards=tuple(replace(guard, bundle=anchored(guard.bundle)) for guard in config.guards),
+    )
+
+
+def _require(key: str, names: Iterable[str], known: set[str]) -> None:
+    for name in names:
+        if name not in known:
+            fix = f"Choose from {', '.join(sorted(known))}" if known else "Add it under [outputs.switches]"
+            raise ValueError(f"{key} has '{name}', which neither the wiring nor the other settings provide. {fix}")

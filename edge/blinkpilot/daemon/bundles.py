@@ -1,0 +1,64 @@
+"""The bundles that a configuration names, loaded and checked against what it asks of them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from blinkpilot.config import Config
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.models.bundle import Bundle, load_bundle
+
+
+@dataclass(frozen=True)
+class Bundles:
+    main: Bundle  # usually the blink model
+    models: tuple[Bundle, ...] = ()  # one for each of the configuration's, in its order
+    guards: tuple[Bundle, ...] = ()
+
+    def all(self) -> tuple[Bundle, ...]:
+        return (self.main, *self.models, *self.guards)
+
+    def warnings(self) -> list[str]:
+        return [
+            f"the {bundle.recipe.name} model is not to be relied on: {bundle.manifest.unfit}"
+            for bundle in self.all()
+            if bundle.manifest.unfit
+        ]
+
+
+def load_bundles(
+    config: Config, drives_pins: bool = False, load: Callable[[str | None], Bundle] = load_bundle
+) -> Bundles:
+    """A main model that counts no blinks runs alone: with nothing to arm it, the chair stays locked."""
+    main = load(config.blink.model)
+    if not main.counts_blinks:
+        return Bundles(main)
+    if drives_pins:
+        _require_fit(main, config.blink.model or "the starter model")
+    bundles = Bundles(
+        main,
+        tuple(load(model.bundle) for model in config.models),
+        tuple(load(guard.bundle) for guard in config.guards),
+    )
+    for model, bundle in zip(config.models, bundles.models, strict=True):
+        _require_labels(bundle, model.bundle, model.commands)
+        if set(model.commands.values()) - {"stop", "lock"}:
+            _require_fit(bundle, model.bundle)
+    for guard, bundle in zip(config.guards, bundles.guards, strict=True):
+        _require_labels(bundle, guard.bundle, guard.labels)
+    return bundles
+
+
+def _require_fit(bundle: Bundle, path: str) -> None:
+    if unfit := bundle.manifest.unfit:
+        raise BlinkpilotError(
+            f"{path} is refused for driving: {unfit.rstrip('.')}. Record more and train it again, or use another model."
+        )
+
+
+def _require_labels(bundle: Bundle, path: str, labels: Iterable[str]) -> None:
+    if bundle.counts_blinks:
+        raise BlinkpilotError(
+            f"{path} counts blinks. Name it as `model` under [blink], not in [[models]] or [[guards]]."
+        )
+    if missing := [label for label in labels if label not in bundle.labels]:
+        raise BlinkpilotError(f"{path} has no label '{missing[0]}'. Choose from {', '.join(bundle.labels)}.")

@@ -1,0 +1,49 @@
+"""Making a stream whole and finite, so that the models keep their timing through a fault."""
+
+import numpy as np
+
+from blinkpilot.daemon import faults
+from blinkpilot.daemon.faults import MAX_AGE_S, Trouble
+from blinkpilot.stream import Floats
+
+MAX_UV = 1e9  # far past any amplifier; a larger value would overflow in the features, so it counts as infinite
+_SAMPLES_PER_LOSS = 4  # losing more than one for every four received could hide the blinks that stop the chair
+
+
+class Intake:
+    def __init__(self, rate_hz: float, columns: list[int]) -> None:
+        self._rate_hz, self._columns = rate_hz, columns
+        self.missing = 0  # samples lost since the last that arrived
+        self._debt = 0  # recent losses, each counted _SAMPLES_PER_LOSS times, less the samples since
+        self._last: Floats = np.zeros(len(columns))
+
+    def lose(self, count: int) -> Trouble | None:
+        if not count:
+            return None
+        limit = round(MAX_AGE_S * self._rate_hz) * _SAMPLES_PER_LOSS
+        self.missing += count
+        self._debt = min(self._debt + count * _SAMPLES_PER_LOSS, limit)
+        if self.missing * _SAMPLES_PER_LOSS >= limit:
+            return faults.NO_DATA
+        return faults.LOSSES if self._debt == limit else None
+
+    def clean(self, samples: Floats) -> tuple[Floats, Floats, list[tuple[int, Trouble]]]:
+        """All channels, the used ones, and troubles with how many of the returned samples it took to show each.
+
+        A gap takes the value after it, as in training. A value that is not finite takes the one before it.
+        """
+        self._debt = max(0, self._debt - len(samples))
+        if self.missing:
+            samples = np.concatenate((np.repeat(samples[:1], self.missing, axis=0), samples))
+            self.missing = 0
+        used = samples if len(self._columns) == samples.shape[1] else samples[:, self._columns]
+        troubles = []
+        if not np.abs(used).max() < MAX_UV:
+            good = np.abs(used) < MAX_UV
+            troubles = [(int(row) + 1, faults.NOT_FINITE) for row in np.flatnonzero(~good.all(axis=1))]
+            newest_good = np.maximum.accumulate(good * np.arange(1, len(used) + 1)[:, None])
+            used = np.take_along_axis(np.vstack((self._last, used)), newest_good, axis=0)
+            samples = samples.copy()
+            samples[:, self._columns] = used
+        self._last = used[-1]
+        return samples, used, troubles

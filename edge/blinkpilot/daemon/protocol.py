@@ -1,0 +1,87 @@
+"""What is said on the control socket: one JSON object a line. No request can arm or drive."""
+
+from typing import TYPE_CHECKING, Literal
+
+import msgspec
+
+from blinkpilot.events import Event, Fault, Reported
+
+if TYPE_CHECKING:
+    from blinkpilot.stream import Chunk
+
+SOCKET_NAME = "control.sock"
+STATUS_EVERY_S = 0.25
+HOLD_S = 5.0  # a hold lasts this long unless it is renewed
+
+
+class Request(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """Each gets one Reply. `watch` also brings Status and events from then on, and `samples` brings Samples too."""
+
+    do: Literal["status", "watch", "samples", "stop", "hold", "release", "cue", "reload"]
+    label: str = ""  # of a cue
+    id: int = 0  # returned in the reply. A reload is answered late, so that it keeps no stop waiting.
+
+
+class Status(msgspec.Struct, frozen=True, kw_only=True, tag_field="event", tag="status"):
+    t: float
+    state: str
+    offer: str | None
+    ready: bool
+    held: bool
+    connected: bool
+    source: str
+    rate_hz: float | None
+    channels: tuple[str, ...]
+    headset: str | None
+    contact: tuple[float, ...] | None
+    battery_percent: float | None
+    readings: dict[str, float]
+    wheels: tuple[float, float]
+    switches: tuple[str, ...]  # those that are on
+    fault: Fault | None  # the latest, which is over if `ready`
+    model: str | None  # None is the starter
+    sensitivity: float
+    scan_s: float
+    dry_run: bool
+    counts: dict[str, int]
+
+
+class Reply(msgspec.Struct, frozen=True, tag_field="event", tag="reply"):
+    """Sent once the control loop has acted."""
+
+    id: int = 0
+    error: str | None = None
+    status: Status | None = None
+
+
+class Samples(msgspec.Struct, frozen=True, tag_field="event", tag="samples"):
+    t: float  # the end of these samples, on the events' clock
+    width: int
+    data: bytes  # float64 µV, (samples, width)
+    lost: int = 0
+    contact: tuple[float, ...] | None = None
+
+    @classmethod
+    def of(cls, t: float, chunk: "Chunk") -> "Samples":
+        samples = chunk.samples
+        return cls(t, samples.shape[1], samples.astype("<f8", copy=False).tobytes(), chunk.lost, chunk.contact)
+
+    def chunk(self) -> "Chunk":
+        import numpy as np  # here, so that `blinkpilot stop` is spared it
+
+        from blinkpilot.stream import Chunk
+
+        return Chunk(np.frombuffer(self.data, "<f8").reshape(-1, self.width), self.lost, self.contact)
+
+
+Message = Status | Reply | Samples | Event
+_DECODER = msgspec.json.Decoder(Status | Reply | Samples | Reported)
+
+
+def encode(message: Request | Message) -> bytes:
+    return msgspec.json.encode(message) + b"\n"
+
+
+def decode(line: bytes) -> Message:
+    """One line from the daemon."""
+    return _DECODER.decode(line)

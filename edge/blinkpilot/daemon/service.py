@@ -1,0 +1,163 @@
+"""Putting the daemon together, running it, and taking it apart with the pins made safe first."""
+
+import fcntl
+import gc
+import signal
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from blinkpilot.choices import read_choices, with_choices
+from blinkpilot.config import load_config
+from blinkpilot.daemon import faults
+from blinkpilot.daemon.bundles import load_bundles
+from blinkpilot.daemon.desk import Desk, Loaded
+from blinkpilot.daemon.flight_recorder import FlightRecorder
+from blinkpilot.daemon.loop import ControlLoop
+from blinkpilot.daemon.printer import EventText, Printer
+from blinkpilot.daemon.server import Server
+from blinkpilot.daemon.session import Session
+from blinkpilot.daemon.watchdog import Watchdog
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.events import Event, LinkState
+from blinkpilot.headsets.link import Link
+from blinkpilot.headsets.sources import expected_info
+from blinkpilot.outputs.rig import Rig
+
+# Ctrl-Z is among them: suspended, the process would leave the motors running.
+_STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP)
+
+
+@dataclass(frozen=True)
+class Options:
+    config: Path | None = None
+    source: str | None = None
+    model: str | None = None
+    dry_run: bool = False
+    as_json: bool = False
+
+
+def serve(options: Options) -> None:
+    """Runs until a stop signal, or the end of a `file:` source. Whatever can be refused is, before a pin is claimed."""
+    load = _loader(options)
+    session = Session(*load())
+    if info := expected_info(session.config.source):
+        session.open(info)
+    with ExitStack() as stack:
+        _Daemon(options, session, load, stack).run()
+
+
+def keep_recording(loop: ControlLoop, recorder: FlightRecorder) -> None:
+    """Starts a new flight record when one is due. The session restarts with it, so that each replays by itself."""
+    if recorder.wants_new_record:
+        session = loop.session
+        if session.resting:
+            loop.replace(Session(session.config, session.bundles, session.checkpoint()))
+        elif recorder.needs_new_record:
+            recorder.begin(session, exact=False)
+
+
+class _Daemon:
+    def __init__(self, options: Options, session: Session, load: Callable[[], Loaded], stack: ExitStack) -> None:
+        config, self._options, self._stopping = session.config, options, False
+        self._notes = stack.enter_context(closing(Printer(2)))
+        self._out = stack.enter_context(closing(Printer(1)))
+        self._text = EventText(options.as_json)
+        self._watchdog = stack.enter_context(closing(Watchdog()))
+        for warning in session.bundles.warnings():
+            self._note(warning)
+        server = self._open_server(config.data_path, stack)
+        self._recorder = None
+        if server and config.recorder.max_mb:
+            recorder = FlightRecorder(config.data_path / "flight", config.recorder.max_mb * 1_000_000, self._note)
+            self._recorder = stack.enter_context(closing(recorder))
+        link = stack.enter_context(closing(Link(config.source)))
+        self._catch_signals()
+        self._rig = stack.enter_context(Rig(config.outputs, dry_run=options.dry_run))
+        self._loop = ControlLoop(session, link, self._rig, self._report, self._recorder)
+        self._desk = server and Desk(self._loop, server, load, options.dry_run)
+
+    def run(self) -> None:
+        loop = self._loop
+        gc.freeze()  # what the imports made is never garbage, and looking through it would stall a turn
+        loop.link.start()
+        self._watchdog.ready()
+        self._note(f"reading {loop.session.config.source.address}" + "; no pin is touched" * self._options.dry_run)
+        try:
+            # A dry run has no purpose once nobody reads it; a chair has.
+            while not (self._stopping or loop.ended or (self._options.dry_run and self._out.reader_gone)):
+                self._turn()
+        except Exception as error:
+            self._rig.safe()
+            loop.stop(faults.Trouble(str(error)) if isinstance(error, BlinkpilotError) else faults.exception(error))
+            raise
+        finally:
+            self._rig.safe()
+            self._finish()
+
+    def _turn(self) -> None:
+        self._loop.turn()
+        now_s = time.monotonic()
+        self._watchdog.feed(now_s)
+        if self._desk:
+            self._desk.serve(now_s)
+        if self._recorder:
+            keep_recording(self._loop, self._recorder)
+
+    def _finish(self) -> None:
+        loop = self._loop
+        self._watchdog.stopping()
+        loop.end()
+        if self._desk:
+            self._desk.serve(time.monotonic())  # so that watchers hear the last events
+        self._note(LinkState(loop.session.t, False, asdict(loop.link.counts)).describe())
+        if self._out.dropped:
+            self._note(f"{self._out.dropped} lines were dropped, because standard output did not take them")
+
+    def _report(self, events: list[Event]) -> None:
+        for line in filter(None, map(self._text.line, events)):
+            self._out.print(line)
+        if self._desk:
+            self._desk.report(events)
+
+    def _note(self, text: str) -> None:
+        self._notes.print(f"blinkpilot: {text}")
+
+    def _catch_signals(self) -> None:
+        def stop(*_: object) -> None:
+            self._stopping = True
+
+        for number in _STOP_SIGNALS:
+            signal.signal(number, stop)
+        signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # printing from the background must not suspend it either
+
+    def _open_server(self, data_path: Path, stack: ExitStack) -> Server | None:
+        """A full or read-only disk does not keep the wearer from driving. Another daemon does."""
+        try:
+            data_path.mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context((data_path / "daemon.lock").open("ab")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return stack.enter_context(closing(Server(data_path)))
+        except BlockingIOError:
+            problem = f"another `blinkpilot run` is using {data_path}"
+            if not self._options.dry_run:
+                raise BlinkpilotError(f"{problem}. End it first, or give this one a data_dir of its own.") from None
+        except OSError as error:
+            problem = f"cannot use {data_path}: {error.strerror}"
+        self._note(f"{problem}. Going on without the control socket and the flight recorder.")
+        return None
+
+
+def _loader(options: Options) -> Callable[[], Loaded]:
+    """The configuration file is read once, since the wiring cannot change under a running rig; the choices each time."""
+    configured = load_config(options.config).overridden(options.source)
+    first_choice = read_choices(configured.data_path).model
+
+    def load() -> Loaded:
+        config = with_choices(configured)
+        if read_choices(config.data_path).model == first_choice:  # a later choice replaces even --model
+            config = config.overridden(model=options.model and Path(options.model).absolute())
+        return config, load_bundles(config, drives_pins=not options.dry_run)
+
+    return load

@@ -1,0 +1,174 @@
+"""Chunks in; events and wheel demand out. No I/O and no clock, so `run` and `replay` decide alike."""
+
+from collections.abc import Callable
+from functools import partial
+from operator import itemgetter
+
+import msgspec
+
+from blinkpilot.config import Config
+from blinkpilot.daemon import faults
+from blinkpilot.daemon.bundles import Bundles
+from blinkpilot.daemon.intake import Intake
+from blinkpilot.daemon.signal_check import SignalCheck
+from blinkpilot.drive.pilot import Pilot, Rest
+from blinkpilot.events import Event, Fault, Prediction
+from blinkpilot.headsets.contact import LOST_BELOW
+from blinkpilot.models.recognisers import Recogniser, start_recogniser
+from blinkpilot.stream import Chunk, Floats, StreamInfo
+
+MAX_FILLED_S = 5.0  # a longer gap restarts the models
+_SLICE = 1 << 16  # samples; bounds the memory that one huge chunk takes
+_RESTING_QUIET_S = 3.0
+
+
+class Conditions(msgspec.Struct, frozen=True):
+    """What the world outside the signal forbids, for as long as it lasts."""
+
+    stop_switch: bool = False  # it is open
+    held: bool = False  # by the console
+    blocked: tuple[str, ...] = ()  # directions, by bumpers
+    failure: str | None = None  # of an output
+
+
+class Checkpoint(msgspec.Struct, frozen=True):
+    """Enough to start a session that goes on from another, locked and with fresh filters."""
+
+    rest: Rest = Rest()
+    conditions: Conditions = Conditions()
+    info: StreamInfo | None = None
+    contact: tuple[float, ...] | None = None
+
+
+class Session:
+    def __init__(self, config: Config, bundles: Bundles, start: Checkpoint | None = None) -> None:
+        start = start or Checkpoint()
+        self.config, self.bundles = config, bundles
+        self.t, self.conditions = start.rest.t, start.conditions
+        self.info: StreamInfo | None = None
+        self.contact = start.contact
+        self._events: list[Event] = []
+        self._pilot = Pilot(config, self._events, start.rest)
+        self._pilot.block(self.t, self.conditions.blocked)
+        if start.info:
+            self._start_models(start.info)
+
+    @property
+    def state(self) -> str:
+        return self._pilot.machine.state
+
+    @property
+    def offer(self) -> str | None:
+        return self._pilot.machine.offer
+
+    @property
+    def ready(self) -> bool:
+        return self._pilot.ready
+
+    @property
+    def wheels(self) -> tuple[float, float]:
+        return self._pilot.machine.wheels(self.t)
+
+    @property
+    def switches(self) -> tuple[str, ...]:
+        return tuple(self._pilot.switchboard.off_t)
+
+    @property
+    def resting(self) -> bool:
+        """Whether going on from a checkpoint would interrupt nothing."""
+        return self._pilot.is_resting(self.t, _RESTING_QUIET_S)
+
+    def checkpoint(self, with_stream: bool = True) -> Checkpoint:
+        rest = self._pilot.rest(self.t)
+        return Checkpoint(rest, self.conditions, *((self.info, self.contact) if with_stream else (None, None)))
+
+    def open(self, info: StreamInfo) -> list[Event]:
+        """A stream begins. Raises BlinkpilotError if it cannot feed the models."""
+        self._pilot.suspend(self.t, self.t)
+        self.contact = None
+        self._start_models(info)
+        return self._taken()
+
+    def stop(self, reason: str, advice: str = "") -> list[Event]:
+        """A fault found outside the signal."""
+        self._pilot.fault(Fault(self.t, reason, advice), self.t)
+        return self._taken()
+
+    def impose(self, conditions: Conditions) -> list[Event]:
+        self.conditions = conditions
+        self._pilot.block(self.t, conditions.blocked)
+        self._enforce(self.t)
+        return self._taken()
+
+    def push(self, chunk: Chunk, late: bool = False) -> list[Event]:
+        """Late samples are recognised like any others, and command nothing."""
+        assert self.info, "open() comes first"
+        self.contact = chunk.contact or self.contact
+        gap_s = (self._intake.missing + chunk.lost) / self.info.rate_hz
+        end_t = self.t + gap_s + len(chunk.samples) / self.info.rate_hz
+        self._enforce(end_t)
+        if late:
+            self._fault(faults.BACKLOG, end_t)
+        if trouble := self._intake.lose(chunk.lost):
+            self._fault(trouble, self.t + gap_s)
+        if gap_s > MAX_FILLED_S:
+            self.t += gap_s
+            self._start_models(self.info)
+        for start in range(0, len(chunk.samples), _SLICE):
+            self._decide(chunk.samples[start : start + _SLICE])
+        return self._taken()
+
+    def _start_models(self, info: StreamInfo) -> None:
+        pilot, bundles = self._pilot, self.bundles
+        hearers: list[Callable[[Prediction], None]] = [pilot.hear]
+        hearers += [partial(pilot.hear_model, index) for index in range(len(bundles.models))]
+        hearers += [partial(pilot.hear_guard, index) for index in range(len(bundles.guards))]
+        recognisers = [start_recogniser(bundle, info, self.config.blink, self.t) for bundle in bundles.all()]
+        # Guards first: when two decide on the same sample, the one that can only stop is heard first.
+        self._models: list[tuple[Recogniser, Callable[..., None]]] = [*zip(recognisers, hearers, strict=True)][::-1]
+        self._columns = sorted({column for recogniser in recognisers for column in recogniser.columns})
+        self._intake, self._check = Intake(info.rate_hz, self._columns), SignalCheck(info, self._columns)
+        self.info, self._start_t, self._count = info, self.t, 0
+
+    def _enforce(self, until_t: float) -> None:
+        """Applies what lasts: it holds until `until_t` at least."""
+        if self.conditions.stop_switch:
+            self._fault(faults.STOP_SWITCH, until_t)
+        if self.conditions.failure:
+            self._fault(faults.output_failure(self.conditions.failure), until_t)
+        if self.conditions.held:
+            self._pilot.suspend(self.t, until_t)
+        if self.contact and self.info and min(self.contact) < LOST_BELOW:
+            for column in self._columns:
+                if self.contact[column] < LOST_BELOW:
+                    self._fault(faults.lost_contact(self.info.channels[column]), until_t)
+
+    def _fault(self, trouble: faults.Trouble, until_t: float) -> None:
+        self._pilot.fault(Fault(self.t, *trouble), until_t)
+
+    def _decide(self, raw: Floats) -> None:
+        assert self.info
+        rate_hz, start_t, before = self.info.rate_hz, self._start_t, self._count
+        samples, used, troubles = self._intake.clean(raw)
+        self._count += len(samples)
+        end_t = start_t + self._count / rate_hz
+        news: list[tuple[float, Callable[..., None], tuple[object, ...]]] = []
+        for count, trouble in troubles + self._check.push(used):
+            t = start_t + (before + count) / rate_hz
+            news.append((t, self._pilot.fault, (Fault(t, *trouble), t)))
+        try:
+            news += [(event.t, hear, (event,)) for model, hear in self._models for event in model.push(samples)]
+        except Exception as error:  # whatever it was, the models' state cannot be trusted now
+            self._fault(faults.exception(error), end_t)
+            self.t = end_t
+            self._start_models(self.info)
+            return
+        for _, hear, arguments in sorted(news, key=itemgetter(0)):
+            hear(*arguments)
+        self.t = end_t
+        self._pilot.advance(end_t)
+
+    def _taken(self) -> list[Event]:
+        events = self._events[:]
+        self._events.clear()
+        return events

@@ -1,0 +1,152 @@
+"""Decides who is listened to. Faults, holds and guards are heard first, and can only stop."""
+
+from collections.abc import Collection, Sequence
+from math import inf
+from typing import Protocol
+
+import msgspec
+
+from blinkpilot.drive.dwell import Dwell
+from blinkpilot.drive.machine import Machine
+from blinkpilot.drive.settings import ActionSettings, DriveSettings, GuardSettings, ModelSettings
+from blinkpilot.drive.switchboard import Switchboard
+from blinkpilot.events import Alarm, Blink, Event, Fault, Gesture, Prediction, Ready, SecondBlink
+
+RECOVERY_S = 1.0  # of signal without a fault, before gestures count again
+
+
+class Rules(Protocol):
+    @property
+    def drive(self) -> DriveSettings: ...
+    @property
+    def actions(self) -> Sequence[ActionSettings]: ...
+    @property
+    def models(self) -> Sequence[ModelSettings]: ...
+    @property
+    def guards(self) -> Sequence[GuardSettings]: ...
+
+
+class Rest(msgspec.Struct, frozen=True):
+    """All that is worth remembering of a locked pilot with nothing under way."""
+
+    t: float = 0.0
+    ready: bool = False
+    reasons: tuple[str, ...] = ()
+    switches: tuple[str, ...] = ()
+
+
+class Pilot:
+    """Appends its decisions to `events`. Calls must come in the order of their times."""
+
+    def __init__(self, rules: Rules, events: list[Event], rest: Rest) -> None:
+        self._rules, self._events = rules, events
+        self.machine = Machine(rules.drive, events)
+        self.switchboard = Switchboard(rules.actions, events, rest.switches)
+        self._guards = [Dwell(guard.labels, guard.confidence, guard.dwell_s) for guard in rules.guards]
+        self._commands = [
+            [(item, Dwell([label], model.confidence, model.dwell_s)) for label, item in model.commands.items()]
+            for model in rules.models
+        ]
+        self.ready = rest.ready
+        self._ready_t = rest.t if rest.ready else rest.t + RECOVERY_S
+        self._reasons = list(rest.reasons)  # reported since it was last ready
+        self._blink_t = -inf
+
+    def rest(self, t: float) -> Rest:
+        return Rest(t, self.ready, tuple(self._reasons), tuple(self.switchboard.off_t))
+
+    def is_resting(self, t: float, quiet_s: float) -> bool:
+        """Whether `rest` would lose nothing: locked, with no recent blink, no pulse and no dwell under way."""
+        dwells = [*self._guards, *(dwell for commands in self._commands for item, dwell in commands if item != "stop")]
+        waiting = self.switchboard.due_t < inf or any(dwell.since_t is not None for dwell in dwells)
+        return self.machine.state == "locked" and t - self._blink_t >= quiet_s and not waiting
+
+    def advance(self, t: float) -> None:
+        while (due_t := min(self.machine.due_t, self.switchboard.due_t, inf if self.ready else self._ready_t)) <= t:
+            self.machine.advance(due_t)
+            self.switchboard.end_pulses(due_t)
+            self._follow_lock(due_t)
+            if not self.ready and self._ready_t <= due_t:
+                self.ready, self._reasons = True, []
+                self._events.append(Ready(due_t))
+
+    def suspend(self, t: float, until_t: float) -> None:
+        """Stops, locks and turns every switch off. Nothing counts until RECOVERY_S after `until_t`."""
+        self.advance(t)
+        self.machine.lock(t)
+        self.switchboard.all_off(t)
+        self._ready_t = max(self._ready_t, until_t + RECOVERY_S)
+        self.ready = False
+
+    def fault(self, fault: Fault, until_t: float) -> None:
+        """Suspends, and says why, once for each reason."""
+        self.advance(fault.t)
+        if fault.reason not in self._reasons:
+            self._reasons = [*self._reasons[-7:], fault.reason]
+            self._events.append(fault)
+        self.suspend(fault.t, until_t)
+
+    def block(self, t: float, directions: Collection[str]) -> None:
+        self.advance(t)
+        self.machine.block(t, directions)
+
+    def hear(self, event: Event) -> None:
+        """Takes what the blink model recognised. Gestures are passed on in every state."""
+        self.advance(event.t)
+        if isinstance(event, Blink):
+            self._blink_t = event.t
+            self.machine.blink(event)
+        elif isinstance(event, SecondBlink):
+            self.machine.second_blink(event)
+        else:
+            self._events.append(event)
+            if isinstance(event, Gesture) and self._trusts(event.began_t):
+                self._obey(event)
+        self._follow_lock(event.t)
+
+    def hear_model(self, index: int, prediction: Prediction) -> None:
+        t = prediction.t
+        self.advance(t)
+        self._events.append(prediction)
+        for item, dwell in self._commands[index]:
+            if dwell.update(prediction) and dwell.since_t is not None:
+                self._command(t, item, dwell.since_t)
+            elif dwell.active and item == "stop":  # it may have begun before the motion did
+                self.machine.stop(t)
+        self._follow_lock(t)
+
+    def hear_guard(self, index: int, prediction: Prediction) -> None:
+        t, guard = prediction.t, self._rules.guards[index]
+        self.advance(t)
+        self._events.append(prediction)
+        if self._guards[index].update(prediction):
+            # A verdict on a faulty signal is no reason to sound the alarm.
+            if self.ready and (guard.while_locked or self.machine.state != "locked"):
+                self._events.append(Alarm(t, f"{prediction.label} for {guard.dwell_s:g} s"))
+            self.machine.lock(t)
+            self._follow_lock(t)
+
+    def _trusts(self, began_t: float) -> bool:
+        return self.ready and began_t >= self._ready_t
+
+    def _obey(self, gesture: Gesture) -> None:
+        machine = self.machine
+        if machine.at_rest_since(gesture.began_t):
+            self.switchboard.trigger(gesture.t, gesture.name, machine.state == "armed")
+        # A guard keeps the chair locked, but must not take the call bell away.
+        if not any(guard.active for guard in self._guards) and (item := machine.gesture(gesture)):
+            self.switchboard.trigger(gesture.t, item, armed=True)
+
+    def _command(self, t: float, item: str, began_t: float) -> None:
+        machine = self.machine
+        if item == "lock":
+            machine.lock(t)
+        elif item == "stop" or (machine.state == "moving" and item != machine.direction):
+            machine.stop(t)
+        elif self._trusts(began_t) and machine.at_rest_since(began_t):
+            self.switchboard.trigger(t, item, machine.state == "armed")
+            machine.take(t, item)
+
+    def _follow_lock(self, t: float) -> None:
+        if self.machine.state == "locked":
+            self.switchboard.lock(t)
