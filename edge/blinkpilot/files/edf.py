@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
+from blinkpilot.files.edf_annotations import GAP_LABEL
 from blinkpilot.files.edf_header import BDF_MAGIC, EDF_MAGIC, Header, damaged
 from blinkpilot.files.edf_records import checked_header, read_timeline, record_blocks, unpack
-from blinkpilot.files.gaps import GAP_LABEL, without_missing
+from blinkpilot.files.gaps import without_missing
 from blinkpilot.files.hints import Hints, uv_per
 from blinkpilot.files.limits import check_extent
 from blinkpilot.files.names import is_eeg, printable, tidy_channels, tidy_label
-from blinkpilot.files.recording import Annotation, IncompleteError, Outline, Recording
+from blinkpilot.files.recording import Annotation, Recording, annotations_only
 from blinkpilot.headsets.profiles import profile_of
 from blinkpilot.stream import Floats, StreamInfo
 
@@ -63,13 +64,6 @@ def read(content: Content, hints: Hints) -> Recording:
 
 def read_annotations(content: Content) -> tuple[Annotation, ...]:
     return _labels(read_timeline(content, checked_header(content))[1])
-
-
-def annotations_only(path: Path, format_name: str, annotations: tuple[Annotation, ...]) -> IncompleteError:
-    return IncompleteError(
-        f"{path} holds annotations only. Give the signal's file, with this one after --annotations.",
-        Outline(format_name, ("signal",), labels=tuple(annotation.text for annotation in annotations)),
-    )
 
 
 def _choose_signals(path: Path, header: Header, hints: Hints) -> tuple[dict[int, str], list[str]]:

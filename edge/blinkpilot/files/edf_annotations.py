@@ -7,6 +7,13 @@ from blinkpilot.files.recording import Annotation
 
 MAX_LABEL_BYTES = 200
 _ENTRY = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?))?\x14(.*)\x14", re.DOTALL)
+GAP_LABEL = "BAD_ACQ_SKIP"  # MNE's name for filler, which it leaves out of filtering and epochs
+_BRIDGED_S = 0.02  # a MindWave drops one sample every few seconds; marking those would spoil most epochs
+
+
+def gap_marks(position: int, lost: int, rate_hz: float) -> list[Annotation]:
+    """The annotation, if one is due, for `lost` samples of filler from `position` on."""
+    return [Annotation(position / rate_hz, lost / rate_hz, GAP_LABEL)] if lost > _BRIDGED_S * rate_hz else []
 
 
 def encode_start(start_s: float) -> bytes:

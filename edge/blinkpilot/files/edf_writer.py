@@ -13,10 +13,10 @@ import numpy as np
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files import edf
 from blinkpilot.files.content import Content
-from blinkpilot.files.edf_annotations import encode_annotation, encode_start
+from blinkpilot.files.edf_annotations import GAP_LABEL, encode_annotation, encode_start, gap_marks
 from blinkpilot.files.edf_header import Header, Signal, digital_range
 from blinkpilot.files.edf_records import checked_header, pack, read_timeline, record_blocks
-from blinkpilot.files.gaps import GAP_LABEL, gap_marks, with_filler
+from blinkpilot.files.gaps import with_filler
 from blinkpilot.files.limits import MAX_UV
 from blinkpilot.files.recording import Annotation, Recording
 from blinkpilot.storage import replacing

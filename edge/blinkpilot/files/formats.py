@@ -1,5 +1,6 @@
 """The formats, and opening a file as whichever of them its content shows."""
 
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -7,25 +8,45 @@ from pathlib import Path
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
 from blinkpilot.files.hints import NO_HINTS, Hints
+from blinkpilot.files.labels import partner_of, with_labels
 from blinkpilot.files.recording import Recording
 from blinkpilot.headsets.profiles import profile_of
 
 # Modules of this package with `recognises(content)` and `read(content, hints)`. The first to recognise a file reads it.
-FORMATS = ("edf",)
+FORMATS = ("edf", "flight", "thinkgear", "labels", "arff", "openbci", "muse", "eegid", "brainflow", "dreams", "columns")
 
 
 def open_recording(path: Path | str, hints: Hints = NO_HINTS) -> Recording:
     """Checks the whole file, so that damage is reported before any of its signal is used."""
     content = Content(Path(path))
+    labels = hints.annotations or _hypnogram_beside(content.path)
+    recording = _with_hints(_read(content, replace(hints, annotations=labels)), hints)
+    return with_labels(recording, labels, asked=bool(hints.annotations)) if labels else recording
+
+
+def _read(content: Content, hints: Hints) -> Recording:
     for name in FORMATS:
         reader = import_module(f"blinkpilot.files.{name}")
         if reader.recognises(content):
-            return _with_headset(reader.read(content, hints), hints)
-    raise BlinkpilotError(f"{path} is not a recording in any known format.")
+            return reader.read(content, hints)
+    raise BlinkpilotError(
+        f"{content.path} holds no samples in a format that Blinkpilot reads. Check that it is the whole recording, "
+        "or export it as EDF or as CSV with a column of numbers for each channel."
+    )
 
 
-def _with_headset(recording: Recording, hints: Hints) -> Recording:
-    profile = profile_of(hints.headset)
-    if profile and not recording.info.headset:
-        return replace(recording, info=replace(recording.info, headset=profile.name))
-    return recording
+def _hypnogram_beside(path: Path) -> Path | None:
+    with suppress(OSError):  # a folder that may be entered but not listed
+        return partner_of(path, path.parent.glob("*[Hh][Yy][Pp][Nn][Oo]*"))
+    return None
+
+
+def _with_hints(recording: Recording, hints: Hints) -> Recording:
+    """What a file states stands, so that one set of flags can serve a mixed list of files."""
+    info, notes, profile = recording.info, list(recording.notes), profile_of(hints.headset)
+    if profile and info.headset not in (None, profile.name):
+        notes.append(f"it was made by a {info.headset}, so --headset was not used")
+    if hints.rate_hz and hints.rate_hz != info.rate_hz:
+        notes.append(f"it states its rate, {info.rate_hz:g} Hz, so --rate was not used")
+    headset = info.headset or (profile.name if profile else None)
+    return replace(recording, info=replace(info, headset=headset), notes=tuple(notes))

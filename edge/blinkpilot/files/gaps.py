@@ -1,21 +1,13 @@
-"""Missing samples: as `Chunk.lost` in a stream, and as marked filler in a file."""
+"""Missing samples: as `Chunk.lost` in a stream, and as filler in an array or a file."""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from blinkpilot.files.recording import Annotation
 from blinkpilot.stream import Chunk, Floats
 
-GAP_LABEL = "BAD_ACQ_SKIP"  # MNE's name for filler, which it leaves out of filtering and epochs
 _FILLER_ROWS = 8192
-_BRIDGED_S = 0.02  # a MindWave drops one sample every few seconds; marking those would spoil most epochs
-
-
-def gap_marks(position: int, lost: int, rate_hz: float) -> list[Annotation]:
-    """The annotation, if one is due, for `lost` samples of filler from `position` on."""
-    return [Annotation(position / rate_hz, lost / rate_hz, GAP_LABEL)] if lost > _BRIDGED_S * rate_hz else []
 
 
 def without_missing(blocks: Iterable[tuple[int, Floats, NDArray[np.bool_]]]) -> Iterator[Chunk]:

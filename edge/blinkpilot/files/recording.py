@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from blinkpilot.errors import BlinkpilotError
+from blinkpilot.files.gaps import with_filler
 from blinkpilot.stream import Chunk, Floats, StreamInfo
 
 
@@ -30,15 +31,13 @@ class Recording:
     notes: tuple[str, ...] = ()  # what the reader assumed or left out, to be shown to the user
     started: datetime | None = None
 
+    def blocks(self) -> Iterator[Floats]:
+        """The signal in pieces of (samples, channels) in µV. Gaps hold the value after them, so times stay true."""
+        return (rows for rows, _ in with_filler(self.chunks()))
+
     def samples(self) -> Floats:
-        """The whole signal as (samples, channels) in µV. Gaps hold the value after them, so that times stay true."""
-        pieces, lost = [np.empty((0, len(self.info.channels)))], 0
-        for chunk in self.chunks():
-            lost += chunk.lost
-            if len(chunk.samples):
-                pieces += [np.repeat(chunk.samples[:1], lost, axis=0), chunk.samples]
-                lost = 0
-        return np.concatenate(pieces)
+        """All the blocks as one array."""
+        return np.concatenate([np.empty((0, len(self.info.channels))), *self.blocks()])
 
 
 @dataclass(frozen=True)
@@ -60,3 +59,10 @@ class IncompleteError(BlinkpilotError):
     def __init__(self, message: str, outline: Outline) -> None:
         super().__init__(message)
         self.outline = outline
+
+
+def annotations_only(path: Path, format_name: str, annotations: tuple[Annotation, ...]) -> IncompleteError:
+    return IncompleteError(
+        f"{path} holds annotations only. Give the signal's file, with this one after --annotations.",
+        Outline(format_name, ("signal",), labels=tuple(annotation.text for annotation in annotations)),
+    )

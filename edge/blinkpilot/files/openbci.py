@@ -1,0 +1,66 @@
+"""The OpenBCI GUI's text files. All generations start a row with a counter, then the channels in µV."""
+
+import re
+
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.files.content import Content
+from blinkpilot.files.hints import Hints
+from blinkpilot.files.layout import Channel, Layout, markers
+from blinkpilot.files.recording import Recording
+from blinkpilot.files.stamps import epoch_unit_s, is_clock, time_column
+from blinkpilot.files.table import Table, table_of
+from blinkpilot.files.tabular import read_table
+from blinkpilot.files.text import head_lines
+
+PLACEMENT = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4")
+PLACEMENT_NOTE = "it does not say where the electrodes were; OpenBCI's default placement is assumed"
+_COUNTS = (16, 8, 4)
+
+
+def recognises(content: Content) -> bool:
+    table = table_of(content)
+    return bool(table and (_setting(content, r"(openbci raw e[ex]g data)") or "exgchannel0" in table.keys))
+
+
+def read(content: Content, hints: Hints) -> Recording:
+    table = table_of(content)
+    assert table
+    count = _channel_count(content, table)
+    board = _setting(content, r"board\W+(\S+)").casefold()
+    headset = "Ganglion" if "ganglion" in board or (not board and count == 4) else "Cyton"
+    rate = _setting(content, r"sample rate\W+(\d{1,6}(?:[.,]\d+)?)")
+    layout = Layout(
+        "OpenBCI GUI",
+        tuple(Channel(1 + at, PLACEMENT[at] if at < len(PLACEMENT) else "") for at in range(count)),
+        assumed_names=PLACEMENT_NOTE,
+        rate_hz=float(rate.replace(",", ".")) if rate else None,
+        headset_rates_hz=(125, 200, 250),
+        time=time_column(table, _time_at(table, count)),
+        labels=markers(table.find("markerchannel")),
+        headset=headset if not board or headset.casefold() in board else None,
+        zeros_are_missing=True,
+        notes=() if board else (f"it names no board; one with {count} channels is taken for a {headset}",),
+    )
+    return read_table(content, table, layout, hints)
+
+
+def _setting(content: Content, pattern: str) -> str:
+    found = (re.match(rf"\W*{pattern}", line, re.IGNORECASE) for line in head_lines(content)[:20])
+    return next((match[1] for match in found if match), "")
+
+
+def _channel_count(content: Content, table: Table) -> int:
+    """The earliest files do not state it; three accelerometer columns follow the channels there."""
+    stated = int(_setting(content, r"number of channels\W+(\d{1,4})") or 0)
+    named = sum(key.startswith("exgchannel") for key in table.keys)
+    count = stated or named or next((count for count in _COUNTS if count < len(table.numeric)), 1)
+    if count >= table.width:
+        raise BlinkpilotError(f"{content.path} should have {count} channels, but its rows are shorter. Copy it again.")
+    return count
+
+
+def _time_at(table: Table, count: int) -> int | None:
+    """A Unix time if there is one. In the oldest files, there is only the time of day, or nothing."""
+    after = range(count + 1, table.width)
+    dated = [at for at in after if at in table.numeric and epoch_unit_s(table.numbers(at))]
+    return next(iter(dated or [at for at in after if is_clock(table, at)]), None)

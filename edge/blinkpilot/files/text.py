@@ -1,0 +1,73 @@
+"""A text file's lines, whatever its encoding and line ends."""
+
+import codecs
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO
+
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.files.content import Content
+from blinkpilot.files.limits import MAX_LINE
+
+_BLOCK_CHARACTERS = 1 << 19
+_MARKS = {  # UTF-32's little-endian mark begins with UTF-16's
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_END_FILLER = "\0\x1a"  # what a power cut, and DOS, leave at the end of a file
+
+
+@dataclass(frozen=True)
+class Lines:
+    first: int  # counted from 1, as an editor does
+    texts: list[str]
+    unfinished: bool = False  # the file's last line, and it has no line end
+
+
+def encoding_of(head: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[:512:2].count(0), head[1:512:2].count(0)
+    if abs(even - odd) > len(head[:512]) / 4:  # the high bytes of UTF-16 with no mark
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError as error:
+        if not head.startswith(codecs.BOM_UTF8) and head[: error.start].isascii():
+            return "cp1252"
+    return "utf-8-sig"
+
+
+def head_lines(content: Content) -> list[str]:
+    """The first lines, for recognising a format by; none if the file is not text."""
+    text = _stream(io.BytesIO(content.head), content).read().rstrip(_END_FILLER)
+    if "\0" in text[:512]:
+        return []
+    lines = text.lstrip("\ufeff").split("\n")
+    return lines if content.size == len(content.head) else lines[:-1]
+
+
+def line_blocks(content: Content) -> Iterator[Lines]:
+    number, rest = 1, ""
+    with content.open() as file, _stream(file, content) as stream:
+        while text := stream.read(_BLOCK_CHARACTERS):
+            *lines, rest = (rest + text.replace("\ufeff", "")).split("\n")
+            if max(len(rest.rstrip(_END_FILLER)), 0, *map(len, lines)) > MAX_LINE:
+                raise BlinkpilotError(
+                    f"{content.path} has a line of more than the limit of {MAX_LINE:,} characters. "
+                    "Save one sample a line, and one channel a column."
+                )
+            rest = rest[: MAX_LINE + 1]
+            if lines:
+                yield Lines(number, lines)
+                number += len(lines)
+    if rest := rest.rstrip(_END_FILLER):
+        yield Lines(number, [rest], unfinished=True)
+
+
+def _stream(file: IO[bytes], content: Content) -> IO[str]:
+    return io.TextIOWrapper(file, encoding_of(content.head), errors="replace")
