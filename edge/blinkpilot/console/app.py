@@ -1,0 +1,62 @@
+"""The web application: its guard, its routes, and the page's files."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator
+from pathlib import Path
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from blinkpilot.console.access import Access, add_headers
+from blinkpilot.console.activity import Busy, sentence
+from blinkpilot.console.chair import NotLocked
+from blinkpilot.console.folder import NotFound
+from blinkpilot.console.routes import SHOP, activities, answer, game, models, recordings, status
+from blinkpilot.console.workshop import Workshop
+from blinkpilot.daemon.client import NoDaemon
+from blinkpilot.errors import BlinkpilotError
+
+PAGE = Path(__file__).with_name("page")
+MAX_BODY_BYTES = 1 << 20  # of any request but an upload
+_STATUSES = {NotFound: 404, Busy: 409, NotLocked: 503, NoDaemon: 503}
+
+
+def make_app(shop: Workshop, access: Access) -> web.Application:
+    app = web.Application(middlewares=[access.middleware(), _explain], client_max_size=MAX_BODY_BYTES)
+    app[SHOP] = shop
+    for module in (status, recordings, models, activities, game):
+        app.add_routes(module.routes)
+    app.router.add_get("/", _index)
+    app.router.add_static("/page", PAGE)
+    app.on_response_prepare.append(add_headers)
+    app.cleanup_ctx.append(_following)
+    return app
+
+
+async def _index(_: web.Request) -> web.FileResponse:
+    return web.FileResponse(PAGE / "index.html")
+
+
+@web.middleware
+async def _explain(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except BlinkpilotError as error:
+        return answer({"error": sentence(error)}, _STATUSES.get(type(error), 400))
+    except web.HTTPError as error:
+        return answer({"error": f"{error.reason}."}, error.status)
+    except OSError as error:
+        return answer({"error": f"The chair's disk could not be used: {error.strerror}. Check its free space."}, 500)
+
+
+async def _following(app: web.Application) -> AsyncIterator[None]:
+    shop = app[SHOP]
+    with shop.chair.listening(shop.live.hear):
+        following = asyncio.create_task(shop.chair.follow())
+        yield
+        shop.activities.end()
+        await shop.activities.ended()
+        following.cancel()
+        with contextlib.suppress(asyncio.CancelledError):
+            await following

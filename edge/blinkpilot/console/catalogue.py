@@ -1,0 +1,91 @@
+"""The models on this chair, and changing the one in use."""
+
+import asyncio
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from msgspec.structs import asdict
+
+from blinkpilot.choices import change_choices, read_choices
+from blinkpilot.console.boxes import DIRECTIONS
+from blinkpilot.console.folder import version_of
+from blinkpilot.console.workshop import Workshop
+from blinkpilot.daemon.protocol import Status
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.models.bundle import STARTER_PATH, load_bundle
+
+
+@dataclass(frozen=True)
+class Summary:
+    refusal: str | None  # why the chair must not be switched to it
+    recipe: str | None = None
+    accuracy: float | None = None
+    plays_the_game: bool = False
+
+
+def summary_of(path: Path) -> Summary:
+    try:
+        return _summary(path, version_of(path))
+    except OSError:
+        return Summary("its file has gone.")
+
+
+@lru_cache(maxsize=256)
+def _summary(path: Path, _version: str) -> Summary:
+    try:
+        bundle = load_bundle(path)
+    except BlinkpilotError as error:
+        return Summary(str(error).replace(str(path), path.name))
+    refusal = bundle.manifest.unfit if bundle.counts_blinks else "it does not count blinks."
+    plays = {"left", "right"} <= set(bundle.labels) <= {*DIRECTIONS, "rest"}
+    return Summary(refusal, bundle.recipe.name, bundle.manifest.scores.get("accuracy"), plays)
+
+
+def title_of(model: str | Path | None) -> str:
+    return Path(model).stem if model else "Starter model"
+
+
+def list_models(shop: Workshop) -> dict[str, Any]:
+    """The configured model has no name. It comes last, after the folder's, newest first."""
+    choices, configured = read_choices(shop.data_path), shop.config.blink.model
+    in_use = Path(shop.config_in_use().blink.model or STARTER_PATH)
+    paths = {path.name: path for path in shop.models.files() if str(path) != configured}
+    models = [
+        {
+            "name": name,
+            "title": title_of(path if name else configured),
+            "in_use": path == in_use and shop.chair.status is not None,
+            "report": bool(name) and path.with_suffix(".html").is_file(),
+            **vars(summary_of(path)),
+        }
+        for name, path in (*paths.items(), (None, Path(configured or STARTER_PATH)))
+    ]
+    can_go_back = choices.previous_model != choices.model
+    return {"models": models, "previous": title_of(choices.previous_model or configured) if can_go_back else None}
+
+
+async def switch_model(shop: Workshop, choice: str | None) -> Status:
+    """`choice` is a path from the data folder, or None for the configured model."""
+    path = shop.data_path / (choice or shop.config.blink.model or STARTER_PATH)
+    if refusal := (await asyncio.to_thread(summary_of, path)).refusal:
+        raise BlinkpilotError(f"{path.stem} is not for driving: {refusal}")
+    return await choose(shop, model=choice)
+
+
+async def choose(shop: Workshop, **changes: Any) -> Status:
+    """Stores the choices and has the daemon take them up. If it does not, the old ones are put back."""
+
+    async def work() -> Status:
+        before = await asyncio.to_thread(read_choices, shop.data_path)
+        storing = asyncio.ensure_future(asyncio.to_thread(change_choices, shop.data_path, **changes))
+        try:
+            await asyncio.shield(storing)
+            return await shop.chair.reload()
+        except BaseException:
+            await storing  # if this is what failed, there is nothing to put back
+            await asyncio.to_thread(change_choices, shop.data_path, **asdict(before))
+            raise
+
+    return await shop.change(work)

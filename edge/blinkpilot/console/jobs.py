@@ -1,0 +1,92 @@
+"""The command line's slow commands, as niced children, so that neither STOP nor the daemon waits for them."""
+
+import asyncio
+import contextlib
+import logging
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from blinkpilot.console.activity import Activity, outcome
+from blinkpilot.console.child import child
+from blinkpilot.console.taping import dated
+from blinkpilot.console.workshop import Workshop
+from blinkpilot.errors import BlinkpilotError
+
+_NICENESS = 15
+_STAGES = {
+    "reading": "Reading the recordings…",
+    "testing": "Testing on parts that were kept back…",
+    "fitting": "Learning…",
+    "reporting": "Writing the report…",
+}
+
+
+async def run_command(arguments: Sequence[str | Path], hear: Callable[[dict[str, Any]], None] = lambda _: None) -> str:
+    """Passes each JSON line to `hear`. Returns what the command said to people, or raises it if the command failed."""
+    pipe = asyncio.subprocess.PIPE
+    async with child([str(argument) for argument in arguments], _NICENESS, pipe, pipe) as process:
+        assert process.stdout
+        assert process.stderr
+        said = asyncio.create_task(process.stderr.read())
+        async for line in process.stdout:
+            with contextlib.suppress(msgspec.DecodeError):
+                hear(msgspec.json.decode(line, type=dict))
+        text = (await said).decode(errors="replace")
+        if status := await process.wait():
+            raise _failure(str(arguments[0]), status, text)
+    return text
+
+
+def _failure(command: str, status: int, said: str) -> BlinkpilotError:
+    last_line = said.strip().rpartition("\n")[2]
+    if last_line.startswith("blinkpilot: "):
+        return BlinkpilotError(last_line.removeprefix("blinkpilot: "))
+    logging.getLogger(__name__).error("%s ended with status %d:\n%s", command, status, said)
+    return BlinkpilotError(f"`blinkpilot {command}` broke off. If memory ran out, use fewer or shorter recordings.")
+
+
+async def calibrate(shop: Workshop, activity: Activity, recording: Path) -> dict[str, Any]:
+    model, current = shop.models.unused(dated("Personal"), ".bundle"), shop.config_in_use().blink.model
+    result = await _fit(shop, activity, ["calibrate", recording, *(["--model", current] if current else [])], model)
+    if not result["good_enough"]:
+        return outcome("warn", "Not good enough to drive with.", result["summary"], **_made(model))
+    return outcome("good", "Calibrated.", result["summary"], usable=True, **_made(model))
+
+
+async def train(shop: Workshop, activity: Activity, title: str, arguments: Sequence[str | Path]) -> dict[str, Any]:
+    model = shop.models.unused(dated(title), ".bundle")
+    result = await _fit(shop, activity, ["train", *arguments, "--report", model.with_suffix(".html")], model)
+    message = " ".join([result["summary"], *result["warnings"]])
+    if result["unfit"]:
+        return outcome("warn", "Trained, but not fit to drive with.", message, **_made(model))
+    return outcome("good", "Trained.", message, **_made(model))
+
+
+async def _fit(shop: Workshop, activity: Activity, arguments: list[str | Path], model: Path) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+
+    def hear(line: dict[str, Any]) -> None:
+        if line.get("event") == "progress":
+            activity.show("work", text=_STAGES.get(line["stage"], "Working…"), fraction=line["fraction"])
+        else:
+            result.update(line)
+
+    activity.show("work", text="Starting. The wearer can rest now…")
+    try:
+        await run_command([*arguments, *shop.config_arguments, "-o", model, "--json"], hear)
+    except BlinkpilotError as error:
+        if "summary" not in result:  # otherwise the exit status was the verdict, and the summary says it
+            raise without_folder(error, shop.recordings.path) from None
+    return result
+
+
+def without_folder(error: BlinkpilotError, folder: Path) -> BlinkpilotError:
+    """The page knows files by their names alone."""
+    return BlinkpilotError(str(error).replace(f"{folder}/", ""))
+
+
+def _made(model: Path) -> dict[str, Any]:
+    return {"model": model.name if model.exists() else None, "report": model.with_suffix(".html").exists()}

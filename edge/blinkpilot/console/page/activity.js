@@ -1,0 +1,110 @@
+// The one activity that can be under way: starting it, ending it, its cues, its progress and how it went.
+
+import { button, h, note, refill } from "./dom.js";
+import { attempt, clearNotice } from "./notices.js";
+import { request } from "./server.js";
+import { beep } from "./sound.js";
+import { clock, cueWords } from "./words.js";
+
+const KINDS = {
+  record: ["Recording", "record"],
+  calibrate: ["Calibration", "models"],
+  train: ["Training", "models"],
+  practice: ["Practice", "practice"],
+  teach: ["The game", "game"],
+  adapt: ["The game", "game"],
+  play: ["The game", "game"],
+};
+const PITCH_HZ = { tick: 440, cue: 880, forward: 1047, left: 784, right: 659, reverse: 523, lock: 330 };
+
+export const titleOf = (activity) => KINDS[activity.kind][0];
+export const homeOf = (activity) => KINDS[activity.kind][1];
+
+export function startActivity(order) {
+  clearNotice();
+  return attempt(() => request("POST", "activity", order));
+}
+
+export const endActivity = () => attempt(() => request("DELETE", "activity"));
+
+let lastBeep;
+
+export function soundActivity(activity) {
+  const latest = activity?.running && activity.beep ? `${activity.id} ${activity.beep.number}` : null;
+  if (latest && latest !== lastBeep) beep(PITCH_HZ[activity.beep.tone] ?? 587);
+  lastBeep = latest ?? lastBeep;
+}
+
+function cueStep() {
+  const cue = h("div.cue", { role: "status", "aria-live": "assertive" });
+  const bar = h("progress", { "aria-label": "Recorded so far" });
+  const [done, left] = [h("span"), h("span")];
+  return {
+    element: h("div.stack", cue, bar, h("p.row.spread.soft", done, left)),
+    update({ countdown_s, label, number, elapsed_s, remaining_s }) {
+      cue.classList.toggle("now", Boolean(label));
+      refill(cue, [countdown_s, label, number], () => countdown_s
+        ? [h("p", "Get ready"), h("p.big", countdown_s)]
+        : h(label ? "p.big" : "p.soft", label ? cueWords(label) : "Keep still"));
+      bar.value = elapsed_s / (elapsed_s + remaining_s);
+      refill(done, `${clock(elapsed_s)} recorded`);
+      refill(left, `${clock(remaining_s)} to go`);
+    },
+  };
+}
+
+function workStep() {
+  const bar = h("progress", { "aria-label": "Progress" });
+  const words = h("p");
+  return {
+    element: h("div.stack", words, bar),
+    update({ text, fraction }) {
+      refill(words, text);
+      if (fraction == null) bar.removeAttribute("value");
+      else bar.value = fraction;
+    },
+  };
+}
+
+let dismissed; // the activity whose outcome has been read
+
+/**
+ * Shows `idle` while nothing of this view's is under way, and the activity in its place when something is.
+ * `steps` adds to the kinds of step, `offers(activity)` gives buttons for an outcome, and `ended()` follows each end.
+ */
+export function activityPanel(home, idle, { steps = {}, offers = () => [], ended = () => {} }) {
+  const makers = { cues: cueStep, work: workStep, ...steps };
+  const [outcome, body, title] = [h("div", { role: "status" }), h("div"), h("h2", { tabindex: -1 })];
+  const end = button("", "End now", endActivity);
+  const running = h("section.card", { hidden: true },
+    h("div.row.spread", h("div", title, h("p.soft.small", "The real chair is locked first.")), end), body);
+  let step;
+
+  function showRunning(activity) {
+    refill(title, titleOf(activity));
+    refill(body, [activity.id, activity.step], () => (step = makers[activity.step]()).element);
+    step.update(activity.detail);
+  }
+
+  function showOutcome(activity) {
+    const { tone, title: headline, message } = activity.outcome;
+    const close = button("", "Close", () => (dismissed = activity.id));
+    return h("div.card", note(tone, headline, message && ` ${message}`), h("div.row", offers(activity), close));
+  }
+
+  return {
+    element: h("div.stack", outcome, running, idle),
+    update({ activity }) {
+      const ours = activity && homeOf(activity) === home ? activity : null;
+      const [isRunning, wasRunning] = [Boolean(ours?.running), !running.hidden];
+      const finished = ours?.outcome && ours.id !== dismissed ? ours : null;
+      [running.hidden, idle.hidden, outcome.hidden] = [!isRunning, isRunning, !finished];
+      if (isRunning) showRunning(ours);
+      refill(outcome, finished?.id, () => finished && showOutcome(finished));
+      if (isRunning === wasRunning) return;
+      (isRunning ? title : document.querySelector("h1")).focus({ preventScroll: true });
+      document.querySelector("main").scrollTop = 0;
+      if (!isRunning) ended();
+    },
+  };
+}

@@ -1,0 +1,16 @@
+// How well each sensor touches the skin.
+
+import { chip, h, refill } from "./dom.js";
+import { contactWords } from "./words.js";
+
+/** A row of chips, one for each channel, with `.update(chair)`. */
+export function contactRow() {
+  const row = h("div.row");
+  row.update = (chair) => {
+    const sensors = chair?.connected ? chair.channels.map((name, at) => [name, ...contactWords(chair.contact?.[at])]) : [];
+    refill(row, sensors, () => sensors.length
+      ? sensors.map(([name, tone, words]) => chip(tone, `${name}: contact ${words}`))
+      : chip("warn", "No signal"));
+  };
+  return row;
+}

@@ -1,0 +1,56 @@
+// The product's terms, as a carer would say them.
+
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** Looks a user's own text up in a table, where "constructor" must find nothing. */
+export const lookUp = (table, key) => (Object.hasOwn(table, key) ? table[key] : undefined);
+
+export const RHYTHMS = {
+  raw: "as measured",
+  delta: "0.1–3.5 Hz",
+  theta: "4–7.5 Hz",
+  alpha: "8–13 Hz",
+  beta: "14–30 Hz",
+  gamma: "over 30 Hz",
+};
+
+export const REJECTED = "BAD";
+
+const LABELS = {
+  blink0: ["No blink", "Do not blink"],
+  blink1: ["1 blink", "Blink once"],
+  blink2: ["2 blinks", "Blink twice"],
+  blink3: ["3 blinks", "Blink three times"],
+  natural: ["Natural blinking", "Relax, and blink as you normally do"],
+  eyes_open: ["Eyes open", "Open your eyes"],
+  eyes_closed: ["Eyes closed", "Close your eyes"],
+  [REJECTED]: ["Rejected"],
+};
+
+export const labelWords = (label) => (label == null ? "No label" : lookUp(LABELS, label)?.[0] ?? label);
+export const cueWords = (label) => lookUp(LABELS, label)?.[1] ?? label;
+
+const MOTIONS = { forward: "Moving forward", reverse: "Reversing", left: "Turning left", right: "Turning right" };
+
+/** How a chair's state, real or on screen, is shown: a tone, an icon and a title. */
+export function stateWords({ state, command }) {
+  if (state === "locked") return { tone: "calm", shape: "lock", title: "Locked" };
+  if (state === "arming") return { tone: "warn", shape: "eye", title: "Unlocking" };
+  if (state === "armed") return { tone: "good", shape: "unlock", title: "Ready to drive" };
+  if (state === "moving") return { tone: "warn", shape: command ?? "forward", title: MOTIONS[command] ?? "Moving" };
+  return { tone: "warn", shape: "warn", title: capital(state) };
+}
+
+export function contactWords(quality) {
+  if (quality == null) return ["calm", "not known"];
+  return quality >= 0.8 ? ["good", "good"] : quality >= 0.5 ? ["warn", "fair"] : ["bad", "poor"];
+}
+
+export function clock(seconds) {
+  const whole = Math.max(0, Math.round(seconds));
+  return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
+}
+
+export const count = (n, one, many = `${one}s`) => `${n} ${n === 1 ? one : many}`;
+export const percent = (fraction) => `${Math.round(100 * fraction)} %`;
+export const when = (unixS) => new Date(1000 * unixS).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });

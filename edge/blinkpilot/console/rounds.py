@@ -1,0 +1,72 @@
+"""Rounds of the box-catching game: with the keys, which label a recording, and steered by a model."""
+
+import asyncio
+import time
+from pathlib import Path
+from typing import Any
+
+from blinkpilot.console.activity import Activity, outcome, signal_from
+from blinkpilot.console.boxes import Game, Score, read_scores, write_scores
+from blinkpilot.console.live import stream_of
+from blinkpilot.console.taping import dated, new_tape
+from blinkpilot.console.workshop import Workshop
+from blinkpilot.daemon.protocol import Samples
+from blinkpilot.events import Prediction
+from blinkpilot.files import Annotation
+from blinkpilot.files.gaps import with_filler
+from blinkpilot.models.bundle import load_bundle
+from blinkpilot.models.recognisers import start_recogniser
+
+ROUND_S = 30.0
+_KEYS_LAST_S = 1.0  # the page repeats a held key, so one that goes quiet was lost with its page
+
+
+async def play_with_keys(shop: Workshop, activity: Activity, seconds: float) -> Path:
+    """Returns the recording, in which each stretch is labelled none, left, right or both."""
+    game, now_s, held, since_s = Game(), 0.0, "none", 0.0
+    async with new_tape(shop, activity, dated("Game")) as tape, signal_from(shop.chair) as receive:
+        try:
+            while now_s < seconds:
+                if not isinstance(message := await receive(), Samples):
+                    continue
+                before_s, now_s = now_s, await tape.add(message.chunk())
+                game.advance(now_s - before_s, held)
+                if (keys := _keys_held(shop)) != held:
+                    tape.mark(_stretch(since_s, now_s, held))
+                    held, since_s = keys, now_s
+                activity.show("game", model_steers=False, remaining_s=seconds - now_s, **game.view())
+        finally:
+            tape.mark(_stretch(since_s, now_s, held))
+    return tape.path
+
+
+async def play_with_model(shop: Workshop, activity: Activity, path: Path) -> dict[str, Any]:
+    info, bundle = stream_of(shop.chair.status), await asyncio.to_thread(load_bundle, path)
+    recogniser, game, steer = start_recogniser(bundle, info, shop.config.blink), Game(), None
+    remaining_s = ROUND_S
+    async with signal_from(shop.chair) as receive:
+        while remaining_s > 0:
+            if not isinstance(message := await receive(), Samples):
+                continue
+            for rows, _ in with_filler([message.chunk()]):
+                predictions = [event for event in recogniser.push(rows) if isinstance(event, Prediction)]
+                if steer:  # the clock starts once the model has had a whole window
+                    game.advance(len(rows) / info.rate_hz, steer)
+                    remaining_s -= len(rows) / info.rate_hz
+                steer = predictions[-1].label if predictions else steer
+            activity.show("game", model_steers=True, remaining_s=remaining_s, **game.view())
+    score = Score(
+        played_at=time.time(), model=path.stem, caught=game.caught, boxes=game.boxes, streak=game.longest_streak
+    )
+    count = await asyncio.to_thread(lambda: write_scores(shop.data_path, [*read_scores(shop.data_path), score]))
+    title = f"Caught {game.caught} of {game.boxes}."
+    return outcome("good", title, f"The longest streak was {game.longest_streak}.", round=count - 1)
+
+
+def _keys_held(shop: Workshop) -> str:
+    keys, heard_s = shop.keys
+    return keys if time.monotonic() - heard_s < _KEYS_LAST_S else "none"
+
+
+def _stretch(from_s: float, to_s: float, keys: str) -> list[Annotation]:
+    return [Annotation(from_s, to_s - from_s, keys)] if to_s > from_s else []

@@ -1,0 +1,62 @@
+"""The box-catching game's keys, models and scores. Its rounds are activities."""
+
+import asyncio
+import time
+from typing import Any
+
+from aiohttp import web
+from msgspec.structs import replace
+
+from blinkpilot.console.boxes import Rating, read_scores, write_scores
+from blinkpilot.console.catalogue import summary_of
+from blinkpilot.console.folder import NotFound
+from blinkpilot.console.routes import SHOP, answer, body_of
+from blinkpilot.console.routes.models import recipe_menu
+from blinkpilot.tomlfile import Section
+
+routes = web.RouteTableDef()
+
+
+class Keys(Section, frozen=True):
+    left: bool = False
+    right: bool = False
+
+
+class Verdict(Section, frozen=True):
+    rating: Rating
+
+
+@routes.put("/api/game/keys")
+async def hold_keys(request: web.Request) -> web.Response:
+    keys = await body_of(request, Keys)
+    label = ("none", "left", "right", "both")[keys.left + 2 * keys.right]
+    request.app[SHOP].keys = label, time.monotonic()
+    return answer({"label": label})
+
+
+@routes.get("/api/game")
+async def game(request: web.Request) -> web.Response:
+    shop = request.app[SHOP]
+
+    def read() -> dict[str, Any]:
+        return {
+            "models": [path.name for path in shop.models.files() if summary_of(path).plays_the_game],
+            "recipes": [name for name in recipe_menu()["recipes"] if name.startswith("motor")],
+            "scores": read_scores(shop.data_path),
+        }
+
+    return answer(await asyncio.to_thread(read))
+
+
+@routes.put(r"/api/game/{round:\d{1,6}}/rating")
+async def rate(request: web.Request) -> web.Response:
+    shop, number, verdict = request.app[SHOP], int(request.match_info["round"]), await body_of(request, Verdict)
+
+    def save() -> None:
+        if number >= len(scores := read_scores(shop.data_path)):
+            raise NotFound("There is no such round.")
+        scores[number] = replace(scores[number], rating=verdict.rating)
+        write_scores(shop.data_path, scores)
+
+    await shop.change(lambda: asyncio.to_thread(save))
+    return answer(verdict)

@@ -1,0 +1,173 @@
+"""Listing, downloading, uploading and labelling recordings."""
+
+import asyncio
+import shutil
+import tempfile
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Any
+
+from aiohttp import web
+from msgspec import Meta
+
+from blinkpilot.console import labels
+from blinkpilot.console.activity import Busy
+from blinkpilot.console.folder import checked_name, version_of
+from blinkpilot.console.jobs import run_command, without_folder
+from blinkpilot.console.live import channel_to_show
+from blinkpilot.console.routes import NAME, SHOP, answer, body_of, query_of
+from blinkpilot.console.routes.status import SignalQuery
+from blinkpilot.console.workshop import Workshop
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.files import Recording, open_recording
+from blinkpilot.files.edf_header import BDF_MAGIC, EDF_MAGIC
+from blinkpilot.models.bundle import load_bundle
+from blinkpilot.tomlfile import Section
+
+routes = web.RouteTableDef()
+
+MAX_UPLOAD_BYTES = 100 << 20
+KEPT_FREE_BYTES = 200 << 20  # for the flight recorder and the system
+_UPLOAD_SILENCE_S = 20.0  # the chair is locked meanwhile, so a phone that walks away must not keep it so
+
+
+class WindowQuery(SignalQuery, frozen=True):
+    onset_s: labels.Seconds = 0.0
+    duration_s: labels.Seconds = labels.WINDOW_S
+
+
+class Relabelling(Section, frozen=True):
+    version: str  # of the file that the changes were made to
+    changes: Annotated[list[labels.Change], Meta(max_length=10_000)]
+
+
+@routes.get("/api/recordings")
+async def list_recordings(request: web.Request) -> web.Response:
+    folder = request.app[SHOP].recordings
+    listed = await asyncio.to_thread(lambda: [_summary(path, version_of(path)) for path in folder.files()])
+    return answer({"recordings": listed, "max_upload_bytes": MAX_UPLOAD_BYTES})
+
+
+@routes.get(f"/api/recordings/{NAME}")
+async def download(request: web.Request) -> web.FileResponse:
+    headers = {"Content-Type": "application/octet-stream", "Content-Disposition": "attachment"}
+    return web.FileResponse(request.app[SHOP].recordings.find(request.match_info["name"]), headers=headers)
+
+
+@routes.put(f"/api/recordings/{NAME}")
+async def upload(request: web.Request) -> web.Response:
+    shop, name = request.app[SHOP], checked_name(request.match_info["name"])
+    _require_room(shop, request.content_length or 0, request.content_length or 0)
+
+    async def work() -> web.Response:
+        with tempfile.TemporaryDirectory(dir=shop.recordings.path, prefix=".upload-") as folder:
+            await _receive(request, shop, Path(folder, name))
+            try:
+                return answer(await _adopt(shop, Path(folder, name)), 201)
+            except BlinkpilotError as error:
+                raise without_folder(error, Path(folder)) from None
+
+    return await shop.chair.while_locked(work)
+
+
+@routes.get(f"/api/recordings/{NAME}/labels")
+async def read_labels(request: web.Request) -> web.Response:
+    shop = request.app[SHOP]
+    path, blink = finished_recording(shop, request.match_info["name"]), shop.config_in_use().blink
+
+    def read() -> dict[str, Any]:
+        version, bundle = version_of(path), load_bundle(blink.model)
+        windows = labels.windows_of(recording := _opened(path, version))
+        labels.suggest(windows, recording, bundle, blink)
+        return {"version": version, "labels": labels.labels_for(recording, bundle), "windows": windows}
+
+    return answer(await asyncio.to_thread(read))
+
+
+@routes.patch(f"/api/recordings/{NAME}/labels")
+async def change_labels(request: web.Request) -> web.Response:
+    shop, order = request.app[SHOP], await body_of(request, Relabelling)
+    path = finished_recording(shop, request.match_info["name"])
+
+    def save() -> str:
+        if version_of(path) != order.version:
+            raise Busy("Nothing was saved, because the recording has changed since it was opened. Open it again.")
+        labels.relabel(_opened(path, order.version), order.changes)
+        return version_of(path)
+
+    return answer({"version": await shop.change(lambda: asyncio.to_thread(save))})
+
+
+@routes.get(f"/api/recordings/{NAME}/signal")
+async def window_signal(request: web.Request) -> web.Response:
+    shop, query = request.app[SHOP], query_of(request, WindowQuery)
+    path, window = (
+        shop.recordings.find(request.match_info["name"]),
+        labels.Window(query.onset_s, query.duration_s, None),
+    )
+
+    def view() -> dict[str, Any]:
+        recording = _opened(path, version_of(path))
+        channel = channel_to_show(recording.info, shop.config.blink, query.channel)
+        shown = labels.window_view(recording, window, channel, query.signals.split(","))
+        return shown | {"channel": channel, "channels": recording.info.channels}
+
+    return answer(await asyncio.to_thread(view))
+
+
+def finished_recording(shop: Workshop, name: str) -> Path:
+    if (activity := shop.activities.running) and activity.recording == name:
+        raise Busy(f"{name} is still in use. Wait until that has ended.")
+    return shop.recordings.find(name)
+
+
+@lru_cache(maxsize=2)
+def _opened(path: Path, _version: str) -> Recording:
+    try:
+        return open_recording(path)
+    except BlinkpilotError as error:
+        raise without_folder(error, path.parent) from None
+
+
+@lru_cache(maxsize=1024)
+def _summary(path: Path, version: str) -> dict[str, Any]:
+    about = {"name": path.name, "changed_at": path.stat().st_mtime}
+    try:
+        recording = _opened(path, version)
+    except BlinkpilotError as error:
+        return about | {"problem": str(error)}
+    return about | {"seconds": recording.seconds, "labelled": len(recording.annotations)}
+
+
+def _require_room(shop: Workshop, whole_bytes: int, to_write_bytes: int) -> None:
+    if whole_bytes > MAX_UPLOAD_BYTES:
+        reason = f"An upload may have {MAX_UPLOAD_BYTES >> 20} MB at most"
+        raise web.HTTPRequestEntityTooLarge(MAX_UPLOAD_BYTES, whole_bytes, reason=reason)
+    if shutil.disk_usage(shop.recordings.path).free - to_write_bytes < KEPT_FREE_BYTES:
+        raise web.HTTPInsufficientStorage(reason="The chair's disk is too full for this file")
+
+
+async def _receive(request: web.Request, shop: Workshop, path: Path) -> None:
+    received = 0
+    with path.open("xb") as file:
+        try:
+            while block := await asyncio.wait_for(request.content.readany(), _UPLOAD_SILENCE_S):
+                received += len(block)
+                _require_room(shop, received, len(block))  # a sender need not state the length
+                await asyncio.to_thread(file.write, block)
+        except (TimeoutError, ConnectionError):
+            raise BlinkpilotError("The upload broke off. Send the file again.") from None
+
+
+async def _adopt(shop: Workshop, path: Path) -> dict[str, Any]:
+    """EDF and BDF are kept byte for byte. Any other format is stored as EDF+, so that it can hold labels."""
+    with path.open("rb") as file:
+        suffix = {EDF_MAGIC: ".edf", BDF_MAGIC: ".bdf"}.get(file.read(len(EDF_MAGIC)))
+    if suffix:
+        kept, notes = path, list((await asyncio.to_thread(open_recording, path)).notes)
+    else:
+        (output := path.with_name(".converted")).mkdir()
+        await run_command(["convert", path, "-o", output / "converted.edf"])
+        [kept], notes = output.iterdir(), ["It was converted to EDF+."]
+    target = kept.rename(shop.recordings.unused(path.stem, suffix or kept.suffix))
+    return {"name": target.name, "notes": notes}

@@ -1,0 +1,100 @@
+"""The chair's state, its live signal, and STOP."""
+
+import asyncio
+import contextlib
+import time
+from typing import Any, get_args
+
+import msgspec
+from aiohttp import web
+
+from blinkpilot.console.catalogue import title_of
+from blinkpilot.console.live import channel_to_show, stream_of
+from blinkpilot.console.rhythms import NAMES, display_recipe
+from blinkpilot.console.routes import SHOP, answer, query_of
+from blinkpilot.console.workshop import Workshop
+from blinkpilot.drive.settings import ScanSeconds
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.tomlfile import Section
+
+routes = web.RouteTableDef()
+
+_IDLE_EVERY_S, _ACTIVE_EVERY_S = 0.2, 0.05
+_STALLED_S = 5.0
+_SCAN = get_args(ScanSeconds)[1]
+_BOUNDS = {"sensitivity": (0, 1), "scan_s": (_SCAN.ge, _SCAN.le)}
+_PASSED_ON = ("state", "offer", "ready", "held", "connected", "channels", "contact", "battery_percent", "dry_run")
+
+
+class SignalQuery(Section, frozen=True):
+    channel: int | None = None
+    signals: str = ",".join(NAMES)
+
+
+@routes.post("/api/stop")
+async def stop(request: web.Request) -> web.Response:
+    shop = request.app[SHOP]
+    shop.activities.end()
+    try:
+        return answer({"confirmed": True, "dry_run": (await shop.chair.stop()).dry_run})
+    except BlinkpilotError:
+        return answer({"confirmed": False, "error": "The stop was not confirmed. Use the chair's stop switch."}, 503)
+
+
+@routes.get("/api/state")
+async def state(request: web.Request) -> web.Response:
+    return answer(_state(request.app[SHOP]))
+
+
+@routes.get("/api/feed")
+async def feed(request: web.Request) -> web.WebSocketResponse:
+    """Only the latest state is ever sent, so nothing queues for a slow page, and one that has stalled is dropped.
+
+    A WebSocket, because event streams in a few tabs would use up the browser's connections and leave none for STOP.
+    """
+    socket = web.WebSocketResponse(heartbeat=_STALLED_S, timeout=0.5, compress=False, max_msg_size=1024)
+    await socket.prepare(request)
+    sender = asyncio.create_task(_send_states(socket, request.app[SHOP]))
+    try:
+        async for _ in socket:  # a page has nothing to say here; reading answers pings, and sees it leave
+            pass
+    finally:
+        sender.cancel()
+    return socket
+
+
+@routes.get("/api/signal")
+async def signal(request: web.Request) -> web.Response:
+    shop, query = request.app[SHOP], query_of(request, SignalQuery)
+    await asyncio.to_thread(display_recipe)
+    info = stream_of(shop.chair.status)
+    channel = channel_to_show(info, shop.config.blink, query.channel)
+    view = shop.live.view(info, channel, query.signals.split(","))
+    return answer(view | {"channel": channel, "channels": info.channels})
+
+
+async def _send_states(socket: web.WebSocketResponse, shop: Workshop) -> None:
+    with contextlib.suppress(OSError):
+        while True:
+            await socket.send_str(msgspec.json.encode(_state(shop)).decode())
+            shop.watched_s = time.monotonic()
+            await asyncio.sleep(_ACTIVE_EVERY_S if shop.activities.running else _IDLE_EVERY_S)
+
+
+def _state(shop: Workshop) -> dict[str, Any]:
+    return {"chair": _chair(shop), "activity": shop.activities.latest}
+
+
+def _chair(shop: Workshop) -> dict[str, Any] | None:
+    chair, status = shop.chair, shop.chair.status
+    if status is None:
+        return None
+    age_s = chair.fault_at_s and round(time.monotonic() - chair.fault_at_s)
+    return {name: getattr(status, name) for name in (*_PASSED_ON, *_BOUNDS)} | {
+        "command": chair.command if status.state == "moving" else None,
+        "gesture": chair.gesture,
+        "fault": status.fault and {"reason": status.fault.reason, "advice": status.fault.advice, "age_s": age_s},
+        "model_title": title_of(status.model),
+        "go": shop.config.drive.go,
+        "bounds": _BOUNDS,
+    }

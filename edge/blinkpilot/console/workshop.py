@@ -1,0 +1,52 @@
+"""What the routes and the activities share."""
+
+import asyncio
+import time
+from collections.abc import Callable, Coroutine
+from pathlib import Path
+from typing import Any, TypeVar
+
+from msgspec.structs import replace
+
+from blinkpilot.config import Config, load_config
+from blinkpilot.console.activity import Activities
+from blinkpilot.console.chair import Chair
+from blinkpilot.console.folder import Folder
+from blinkpilot.console.live import LiveSignal
+from blinkpilot.errors import BlinkpilotError
+
+T = TypeVar("T")
+
+
+class Workshop:
+    def __init__(self, config_path: Path | None) -> None:
+        self.config = config = load_config(config_path)
+        self.config_arguments = ["--config", str(config_path.absolute())] if config_path else []  # for children
+        self.data_path = config.data_path.absolute()
+        self.recordings = Folder(self.data_path / "recordings", (".edf", ".bdf"))
+        self.models = Folder(self.data_path / "models", (".bundle",))
+        self.reports = Folder(self.models.path, (".html",))
+        self.chair = Chair(self.data_path)
+        self.live = LiveSignal()
+        self.activities = Activities(self.chair)
+        self.watched_s = time.monotonic()  # when a page last heard from us
+        self.keys: tuple[str, float] = ("none", 0.0)  # the game's, and when we last heard of them
+        self._changing = asyncio.Lock()
+        for folder in (self.recordings, self.models):
+            try:
+                folder.path.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise BlinkpilotError(f"cannot make {folder.path}: {error.strerror}. Check data_dir.") from None
+
+    async def change(self, work: Callable[[], Coroutine[Any, Any, T]]) -> T:
+        """Changes are made one at a time, with the real chair locked."""
+        async with self._changing:
+            return await self.chair.while_locked(work)
+
+    def config_in_use(self) -> Config:
+        """The configuration with the model and settings that the daemon says it has."""
+        config, status = self.config, self.chair.status
+        if status is None:
+            return config
+        blink = replace(config.blink, model=status.model, sensitivity=status.sensitivity)
+        return replace(config, blink=blink, drive=replace(config.drive, scan_s=status.scan_s))
