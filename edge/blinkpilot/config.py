@@ -45,7 +45,8 @@ class Config(Section, frozen=True):
         for action in self.actions:
             if not (action.while_locked or self.drive.menu):
                 raise ValueError(f"with an empty menu it never arms, so '{action.switch}' needs while_locked = true")
-        paths = (self.data_dir, self.blink.model, *(entry.bundle for entry in (*self.models, *self.guards)))
+        paths = [self.data_dir, self.blink.model]
+        paths += [model.bundle for model in self.models] + [guard.bundle for guard in self.guards]
         if any(path is not None and (not path or "\0" in path) for path in paths):
             raise ValueError("data_dir, model and bundle must each be a path. Fill it in, or remove the key")
 

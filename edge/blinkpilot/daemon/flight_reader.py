@@ -71,7 +71,8 @@ def replay_flight(path: Path, config: Config, bundles: Bundles, warn: Callable[[
     began = read_beginning(path)
     if not began.exact:
         warn("it begins in the middle of a run, so its first decisions may differ")
-    session, pending, same = Session(config, bundles, began.checkpoint), [], True
+    session, same = Session(config, bundles, began.checkpoint), True
+    pending: list[Event] = []
     for entry in Entries(path):
         recorded: list[Event] = list(entry.events) if isinstance(entry, Decided) else []
         if same and _summary(recorded) != _summary(pending):

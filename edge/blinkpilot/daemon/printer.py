@@ -28,7 +28,7 @@ class EventText:
 
 
 class Printer:
-    """Writes lines to a descriptor from its own thread. Unlike `print`, it holds no lock that an exit would wait for."""
+    """Writes lines from its own thread. Unlike `print`, it holds no lock that an exit would wait for."""
 
     def __init__(self, descriptor: int) -> None:
         self._descriptor = descriptor

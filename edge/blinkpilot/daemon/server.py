@@ -67,7 +67,8 @@ class Server:
         self._thread.join(1.0)
         with contextlib.suppress(OSError):
             self._path.unlink()
-        for end in (self._listener, self._bell, self._ear, self._selector, *(peer.connection for peer in self._peers)):
+        self._selector.close()
+        for end in (self._listener, self._bell, self._ear, *(peer.connection for peer in self._peers)):
             end.close()
 
     def _serve(self) -> None:

@@ -150,7 +150,7 @@ class _Daemon:
 
 
 def _loader(options: Options) -> Callable[[], Loaded]:
-    """The configuration file is read once, since the wiring cannot change under a running rig; the choices each time."""
+    """Reads the configuration once, as the wiring cannot change under a running rig, and the choices each time."""
     configured = load_config(options.config).overridden(options.source)
     first_choice = read_choices(configured.data_path).model
 

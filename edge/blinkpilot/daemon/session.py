@@ -11,7 +11,7 @@ from blinkpilot.daemon import faults
 from blinkpilot.daemon.bundles import Bundles
 from blinkpilot.daemon.intake import Intake
 from blinkpilot.daemon.signal_check import SignalCheck
-from blinkpilot.drive.pilot import Pilot, Rest
+from blinkpilot.drive.pilot import Pilot, Rest, Rules
 from blinkpilot.events import Event, Fault, Prediction
 from blinkpilot.headsets.contact import LOST_BELOW
 from blinkpilot.models.recognisers import Recogniser, start_recogniser
@@ -48,7 +48,7 @@ class Session:
         self.info: StreamInfo | None = None
         self.contact = start.contact
         self._events: list[Event] = []
-        self._pilot = Pilot(config, self._events, start.rest)
+        self._pilot = Pilot(Rules(config.drive, config.actions, config.models, config.guards), self._events, start.rest)
         self._pilot.block(self.t, self.conditions.blocked)
         if start.info:
             self._start_models(start.info)

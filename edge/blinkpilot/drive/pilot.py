@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from math import inf
-from typing import Protocol
+from typing import NamedTuple
 
 import msgspec
 
@@ -13,17 +13,14 @@ from blinkpilot.drive.switchboard import Switchboard
 from blinkpilot.events import Alarm, Blink, Event, Fault, Gesture, Prediction, Ready, SecondBlink
 
 RECOVERY_S = 1.0  # of signal without a fault, before gestures count again
+_REASONS_KEPT = 32
 
 
-class Rules(Protocol):
-    @property
-    def drive(self) -> DriveSettings: ...
-    @property
-    def actions(self) -> Sequence[ActionSettings]: ...
-    @property
-    def models(self) -> Sequence[ModelSettings]: ...
-    @property
-    def guards(self) -> Sequence[GuardSettings]: ...
+class Rules(NamedTuple):
+    drive: DriveSettings
+    actions: Sequence[ActionSettings] = ()
+    models: Sequence[ModelSettings] = ()
+    guards: Sequence[GuardSettings] = ()
 
 
 class Rest(msgspec.Struct, frozen=True):
@@ -49,16 +46,16 @@ class Pilot:
         ]
         self.ready = rest.ready
         self._ready_t = rest.t if rest.ready else rest.t + RECOVERY_S
-        self._reasons = list(rest.reasons)  # reported since it was last ready
+        self._reasons = rest.reasons  # the latest of those reported since it was last ready
         self._blink_t = -inf
 
     def rest(self, t: float) -> Rest:
-        return Rest(t, self.ready, tuple(self._reasons), tuple(self.switchboard.off_t))
+        return Rest(t, self.ready, self._reasons, tuple(self.switchboard.off_t))
 
     def is_resting(self, t: float, quiet_s: float) -> bool:
         """Whether `rest` would lose nothing: locked, with no recent blink, no pulse and no dwell under way."""
         dwells = [*self._guards, *(dwell for commands in self._commands for item, dwell in commands if item != "stop")]
-        waiting = self.switchboard.due_t < inf or any(dwell.since_t is not None for dwell in dwells)
+        waiting = self.switchboard.due_t < inf or any(dwell.since_t < inf for dwell in dwells)
         return self.machine.state == "locked" and t - self._blink_t >= quiet_s and not waiting
 
     def advance(self, t: float) -> None:
@@ -67,7 +64,7 @@ class Pilot:
             self.switchboard.end_pulses(due_t)
             self._follow_lock(due_t)
             if not self.ready and self._ready_t <= due_t:
-                self.ready, self._reasons = True, []
+                self.ready, self._reasons = True, ()
                 self._events.append(Ready(due_t))
 
     def suspend(self, t: float, until_t: float) -> None:
@@ -82,7 +79,7 @@ class Pilot:
         """Suspends, and says why, once for each reason."""
         self.advance(fault.t)
         if fault.reason not in self._reasons:
-            self._reasons = [*self._reasons[-7:], fault.reason]
+            self._reasons = (*self._reasons, fault.reason)[-_REASONS_KEPT:]
             self._events.append(fault)
         self.suspend(fault.t, until_t)
 
@@ -109,10 +106,8 @@ class Pilot:
         self.advance(t)
         self._events.append(prediction)
         for item, dwell in self._commands[index]:
-            if dwell.update(prediction) and dwell.since_t is not None:
+            if dwell.update(prediction):
                 self._command(t, item, dwell.since_t)
-            elif dwell.active and item == "stop":  # it may have begun before the motion did
-                self.machine.stop(t)
         self._follow_lock(t)
 
     def hear_guard(self, index: int, prediction: Prediction) -> None:

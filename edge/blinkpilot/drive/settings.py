@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from msgspec import Meta
+from msgspec import Meta, field
 
 from blinkpilot.tomlfile import Section
 
@@ -55,7 +55,7 @@ class ActionSettings(Section, frozen=True):
 
 class ModelSettings(Section, frozen=True):
     bundle: str
-    commands: dict[str, Name] = {}  # label: a direction, "stop", "lock" or an action's `when`
+    commands: dict[str, Name] = field(default_factory=dict)  # label: a direction, stop, lock or an action's `when`
     confidence: Annotated[float, Meta(ge=0.5, le=1)] = 0.8
     dwell_s: Annotated[float, Meta(ge=0.2, le=600)] = 1.0
 

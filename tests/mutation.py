@@ -1,0 +1,65 @@
+"""Mutation run on drive control: `python -m tests.mutation`. It works on a copy, and fails if a mutant survives."""
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+SETTINGS = """
+[tool.mutmut]
+source_paths = ["src/blinkpilot/drive"]
+also_copy = ["src/blinkpilot"]
+pytest_add_cli_args_test_selection = ["tests"]
+
+[tool.pytest.ini_options]
+pythonpath = ["."]
+addopts = "--import-mode=importlib"
+"""
+# The property test is left out: it is slow, and every mutant should fall to a test that names its rule.
+TESTS = [path for path in (ROOT / "tests/edge/drive").glob("test_*.py") if path.name != "test_safety_rules.py"]
+# Changes that cannot alter what drive control does: the changed line, and why.
+EQUIVALENT = {}
+
+
+def copy_into(folder):
+    package = folder / "src/blinkpilot"
+    shutil.copytree(ROOT / "edge/blinkpilot/drive", package / "drive")
+    for name in ("__init__.py", "errors.py", "events.py", "tomlfile.py"):
+        shutil.copy(ROOT / "edge/blinkpilot" / name, package)
+    (folder / "tests/fakes").mkdir(parents=True)
+    shutil.copy(ROOT / "tests/fakes/cockpit.py", folder / "tests/fakes")
+    for path in TESTS:
+        shutil.copy(path, folder / "tests")
+    (folder / "pyproject.toml").write_text(SETTINGS)
+
+
+def mutmut(folder, *arguments):
+    done = subprocess.run([sys.executable, "-m", "mutmut", *arguments], cwd=folder, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"mutmut {arguments[0]} failed:\n{done.stdout[-3000:]}{done.stderr[-3000:]}")
+    return done.stdout
+
+
+def main():
+    with tempfile.TemporaryDirectory() as name:
+        copy_into(folder := Path(name))
+        mutmut(folder, "run", "--max-children", "1")
+        tally = Counter()
+        for mutant, outcome in re.findall(r"(\S+): (.+)", mutmut(folder, "results", "--all", "true")):
+            if outcome not in ("killed", "timeout"):
+                change = mutmut(folder, "show", mutant)
+                line = " ".join(line.strip() for line in re.findall(r"^\+ (.*)", change, re.MULTILINE))
+                outcome = "equivalent" if line.partition("  #")[0] in EQUIVALENT else "survived"
+                if outcome == "survived":
+                    print(mutant, *re.findall(r"^[-+] .*", change, re.MULTILINE), sep="\n")
+            tally[outcome] += 1
+    print(f"{tally.total()} mutants:", ", ".join(f"{count} {outcome}" for outcome, count in tally.most_common()))
+    return 1 if tally["survived"] or not tally["killed"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
