@@ -13,15 +13,28 @@ CLASSIFIERS = {
     "knn": "classifiers.knn",
     "forest": "classifiers.forest",
     "lightgbm": "classifiers.lightgbm",
+    "riemannian": "classifiers.riemannian",
+    "cnn": "classifiers.cnn",
+    "dominant-band": "classifiers.dominant_band",
+    "monotone": "blinks.monotone",
 }
 
 # apply(fitting, options) -> Fitting; see fitting.py
 STEPS = {
     "balance": "steps.balance",
+    "csp": "steps.csp",
+    "tangent": "steps.tangent",
+    "select": "steps.select",
+    "sine-cosine": "steps.sine_cosine",
 }
 
 # build(study) -> list[ReportSection]; see report/section.py
-SECTIONS: dict[str, str] = {}
+SECTIONS = {
+    "steps": "report.step_gains",
+    "classifiers": "report.rivals",
+    "hypnogram": "report.hypnogram",
+    "rhythms": "report.rhythms",
+}
 
 
 def classifier(kind: str) -> ModuleType:

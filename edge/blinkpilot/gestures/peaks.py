@@ -18,6 +18,8 @@ _FALL_S = 0.3  # and is well on its way open within this
 _SPACING_S = 0.12  # nobody blinks faster
 _FALL_OF_RISE = 0.3
 _RISE_OF_FALL = 0.3
+_Chance = Annotated[float, Meta(gt=0, lt=1)]
+_SEEN_SHARE = 0.7  # of min_share: a blink too weak to be counted may still stop the chair
 
 
 class PeakOptions(Section, frozen=True):
@@ -25,14 +27,14 @@ class PeakOptions(Section, frozen=True):
 
     min_size_uv: Annotated[float, Meta(gt=0)] = 30.0
     min_snr: Annotated[float, Meta(gt=0)] = 4.0  # size against the background's typical change
-    min_share: Annotated[float, Meta(gt=0, lt=1)] = 0.3  # size against the largest in the same run
+    min_share: Annotated[float, Meta(gt=0, lt=1)] = 0.45  # to be counted, against the largest in the same run
     max_gap_s: Annotated[float, Meta(ge=0.2, le=1.5)] = 0.58  # between two peaks of one gesture
-    threshold: Annotated[float, Meta(gt=0, lt=1)] = 0.5  # the confidence a gesture needs at middle sensitivity
+    # The confidence that one, two and three blinks need at middle sensitivity. Three can start a motor.
+    thresholds: tuple[_Chance, _Chance, _Chance] = (0.5, 0.8, 0.94)
     # The wearer against the people that the model was fitted to; features are divided by these.
     size_scale: Annotated[float, Meta(gt=0)] = 1.0
     snr_scale: Annotated[float, Meta(gt=0)] = 1.0
     gap_scale: Annotated[float, Meta(gt=0)] = 1.0
-    width_scale: Annotated[float, Meta(gt=0)] = 1.0
     unevenness_scale: Annotated[float, Meta(gt=0)] = 1.0
 
 
@@ -110,7 +112,8 @@ class PeakFinder:
 
     def _confirm(self, peak: Peak, value: float) -> Peak | None:
         peak.size_uv = peak.top_uv - value
-        share_uv = self._options.min_share * max((earlier.size_uv for earlier in self._run[-3:]), default=0.0)
+        largest_uv = max((earlier.size_uv for earlier in self._run[-3:]), default=0.0)
+        share_uv = _SEEN_SHARE * self._options.min_share * largest_uv
         if peak.size_uv < max(self._least_uv(), _FALL_OF_RISE * peak.rise_uv, share_uv):
             if self._now - peak.at > self._fall:
                 self._candidate = None  # a step, as when the eyes look up

@@ -10,16 +10,20 @@ from blinkpilot.features import Row
 from blinkpilot.gestures.peaks import Peak, PeakOptions
 from blinkpilot.stream import Floats
 
-NAMES = (
-    "count", "size", "snr", "size_of_usual",
-    "least_of_most", "last_of_first", "rise_least_of_most", "top_spread", "ignored_share",
-    "shortest_gap", "longest_gap", "gap_spread",
-    "closing", "opening", "width_spread", "likeness", "height", "reopening",
-    "before", "after", "shift", "detour", "muscle", "muscle_of_usual",
-    "quiet_before", "peaks_lately", "runs_of_several_lately",
-)  # fmt: skip
+# Each feature, and whether more of it can only speak for a deliberate gesture (1) or against one (-1).
+# The model is held to these directions, so that it cannot learn what merely tells simulated blinks from real ones.
+DIRECTIONS = {
+    "count": 0, "size": 1, "snr": 1, "size_of_usual": 1,
+    "least_of_most": 1, "rise_least_of_most": 1, "top_spread": -1, "ignored_share": -1,
+    "longest_gap": -1, "gap_spread": -1,
+    "width_spread": -1, "likeness": 1, "height": 1,
+    "before": -1, "after": -1, "detour": -1, "muscle": -1,
+    "quiet_before": 1, "lone_lately": -1, "crowded_lately": -1,
+}  # fmt: skip
+NAMES = tuple(DIRECTIONS)
 
-_LATELY_S = 20.0
+_LONE_S, _CROWDED_S = 20.0, 60.0  # how far back each count looks
+_PAUSE_S = 1.1  # deliberate gestures are further apart than this
 
 
 class RunFeatures:
@@ -27,7 +31,7 @@ class RunFeatures:
 
     def __init__(self, options: PeakOptions, rate_hz: float) -> None:
         self._options, self._rate_hz = options, rate_hz
-        self._past: deque[list[Peak]] = deque(maxlen=24)
+        self._past: deque[list[Peak]] = deque(maxlen=48)
 
     def __call__(self, peaks: list[Peak], ignored_uv: float, noise_uv: float, window: Floats, end: int) -> Row:
         """`window` is (wave, muscle) by samples, and ends just before stream index `end`."""
@@ -64,7 +68,6 @@ class RunFeatures:
         sizes, rises, tops = zip(*((peak.size_uv, peak.rise_uv, peak.top_uv) for peak in peaks), strict=True)
         spreads = (
             log(min(sizes) / max(sizes)),
-            log(sizes[-1] / sizes[0]),
             log(min(rises) / max(rises)),
             (max(tops) - min(tops)) / size_uv,
         )
@@ -73,10 +76,9 @@ class RunFeatures:
     def _rhythm(self, peaks: list[Peak]) -> list[float]:
         gaps_s = [(later.at - earlier.at) / self._rate_hz for earlier, later in pairwise(peaks)]
         if not gaps_s:
-            return [0.0, 0.0, 0.0]
+            return [0.0, 0.0]
         scale = self._options.gap_scale
         return [
-            min(gaps_s) / scale,
             max(gaps_s) / scale,
             log(max(gaps_s) / min(gaps_s)) / self._options.unevenness_scale,
         ]
@@ -89,15 +91,10 @@ class RunFeatures:
         tips = np.array([np.diff(wave[i - half : i + half + 1]) for i in at])
         tips /= np.linalg.norm(tips, axis=1, keepdims=True) + 1e-9
         resting_uv = np.median(wave[at[0] - self._samples(0.6) : at[0] - self._samples(0.15)])
-        troughs_uv = [wave[i : j + 1].min() for i, j in pairwise(at)] or [resting_uv]
-        scale = self._rate_hz * self._options.width_scale
         return [
-            log(max(np.mean(closing), 0.5) / scale),
-            log(max(np.mean(opening), 0.5) / scale),
             log((widths.max() + 1) / (widths.min() + 1)),
             (tips @ tips.T).min(),
             (min(peak.top_uv for peak in peaks) - resting_uv) / size_uv,
-            (max(troughs_uv) - resting_uv) / size_uv,
         ]
 
     def _surroundings(
@@ -108,22 +105,24 @@ class RunFeatures:
         after = wave[min(stop, len(wave) - 4) : stop + self._samples(0.15)]
         travelled = np.abs(np.diff(wave[start:stop])).sum()
         muscle_uv = float(np.sqrt(np.mean(muscle[start:stop] ** 2))) + 0.05
-        known = np.abs(muscle[muscle != 0])  # the ring starts as zeros
         forgiven = self._options.snr_scale  # a weak blinker's background looks larger, through no fault of theirs
         return [
             log(forgiven * np.ptp(before) / size_uv + 0.02),
             log(forgiven * np.ptp(after) / size_uv + 0.02),
-            (after.mean() - before.mean()) / size_uv,
             travelled / sum(peak.rise_uv + peak.size_uv for peak in peaks),
             log(forgiven * muscle_uv / size_uv),
-            log(muscle_uv / ((np.median(known) if known.size else 0.0) + 0.05)),
         ]
 
     def _context(self, began: int, size_uv: float) -> list[float]:
-        lately = [run for run in self._past if began - run[-1].at < self._samples(_LATELY_S)]
-        alike = [peak.at for run in lately for peak in run if peak.size_uv > 0.4 * size_uv]
-        quiet_s = (began - alike[-1]) / self._rate_hz if alike else _LATELY_S
-        return [log(min(max(quiet_s, 0.1), 4.0)), len(alike), sum(len(run) > 1 for run in lately)]
+        """Natural doubles come from people who blink often, in bursts that have no clear start."""
+        alike = [run for run in self._past if max(peak.size_uv for peak in run) > 0.4 * size_uv]
+        ages_s = [(began - run[-1].at) / self._rate_hz for run in alike]
+        lone = sum(len(run) == 1 and age_s < _LONE_S for run, age_s in zip(alike, ages_s, strict=True))
+        crowded = sum(
+            age_s < _CROWDED_S and (len(run) > 3 or run[0].at - earlier[-1].at < self._samples(_PAUSE_S))
+            for (earlier, run), age_s in zip(pairwise(alike), ages_s[1:], strict=True)
+        )
+        return [log(min(max(min(ages_s, default=began / self._rate_hz), 0.1), 3.0)), lone, crowded]
 
 
 def _time_to_drop(wave: Floats, drop_uv: float) -> float:

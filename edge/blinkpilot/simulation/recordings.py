@@ -30,7 +30,7 @@ def simulated_recording(
         pieces.append(synthesiser.read(round(seconds * rate_hz)))
 
     wait(_SETTLE_S)
-    pause_s = min(1.0, every_s / 2)
+    pause_s = min(1.8, every_s / 2)  # eyes still before each gesture
     for label in labels:
         synthesiser.hold_still(pause_s)
         wait(pause_s)

@@ -13,7 +13,7 @@ from blinkpilot.simulation.shapes import LEAD_S, Traits, blinks, through_headset
 from blinkpilot.stream import Chunk, Floats, StreamInfo
 from blinkpilot_trainer.blinks.trials import LABELS, NATURAL
 
-_CLEAR_S = 0.9  # a spliced gesture keeps this far from the recording's own blinks, as a wearer would
+_CLEAR_S = 0.8  # a spliced gesture keeps at least this far from the recording's own blinks, as a wearer would
 
 
 def random_traits(rng: np.random.Generator) -> Traits:
@@ -21,23 +21,23 @@ def random_traits(rng: np.random.Generator) -> Traits:
         return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
     highpass_hz, order, size_uv = (
-        (0.0, 1, between(130, 550)),  # coupled for DC, like a Cyton
-        (between(0.5, 1.8), 1, between(90, 420)),  # like a Muse
-        (between(1.0, 3.2), 2, between(48, 240)),  # like a MindWave
+        (0.0, 1, between(170, 550)),  # coupled for DC, like a Cyton
+        (between(0.5, 1.8), 1, between(120, 420)),  # like a Muse
+        (between(1.0, 3.2), 2, between(55, 200)),  # like a MindWave
     )[rng.integers(3)]
-    closing_s = between(0.055, 0.14)
+    closing_s = between(0.05, 0.12)
     return Traits(
         size_uv=size_uv,
         gap_s=between(0.18, 0.54),
-        unevenness=rng.uniform(0.05, 0.17),
-        later_size=rng.uniform(0.75, 1.08),
+        unevenness=rng.uniform(0.04, 0.13),
+        later_size=rng.uniform(0.85, 1.1),
         closing_s=closing_s,
         opening_s=closing_s * between(1.0, 2.4),
         highpass_hz=highpass_hz,
         highpass_order=order,
-        noise_uv=min(between(3, 16), size_uv / 7),
-        alpha_uv=min(between(1, 9), size_uv / 14),
-        natural_per_min=between(4, 35),
+        noise_uv=min(between(3, 16), size_uv / 8),
+        alpha_uv=min(between(1, 9), size_uv / 16),
+        natural_per_min=between(3, 25),
         natural_size=rng.uniform(0.4, 1.0),
         artefacts_per_min=between(1, 12),
     )
@@ -53,7 +53,7 @@ def simulated_crowd(people: int, seed: int) -> Iterator[Recording]:
             labels,
             seed=int(rng.integers(1 << 31)),
             traits=traits,
-            every_s=1.2 + 2 * traits.gap_s + rng.exponential(1.5),
+            every_s=1.2 + 2 * traits.gap_s + rng.exponential(2.0),
             idle_s=30.0,
             rate_hz=128.0,
         )
@@ -67,20 +67,20 @@ def spliced(wave: Floats, rate_hz: float, runs: list[Run], traits: Traits, rng: 
     wave, annotations = wave.copy(), []
     busy_s = np.array([t for run in runs for t in run.peaks_t])
     own = _own_blinks(wave, rate_hz, busy_s) if rng.random() < 0.5 else []
-    every_s, at_s = rng.uniform(2.0, 7.0), 2.0
+    every_s, pause_s, at_s = rng.uniform(2.0, 7.0), rng.uniform(1.15, 3.0), 2.0
     while at_s < len(wave) / rate_hz - 4:
         count = int(rng.integers(1, 4))
         gesture, peaks_s = blinks(count, traits, rate_hz, rng)
         if len(own) >= 3 and traits.gap_s > 0.24:
             gesture = _from_own(own, peaks_s, rate_hz, traits, rng)
-        if np.any((busy_s > at_s + peaks_s[0] - _CLEAR_S) & (busy_s < at_s + peaks_s[-1] + _CLEAR_S)):
+        if np.any((busy_s > at_s + peaks_s[0] - pause_s) & (busy_s < at_s + peaks_s[-1] + _CLEAR_S)):
             at_s += 0.3
             continue
         start = round(at_s * rate_hz)
         wave[start : start + len(gesture)] += gesture[: len(wave) - start]
         span_s = peaks_s[-1] - peaks_s[0] + 2 * MARGIN_S
         annotations.append(Annotation(at_s + peaks_s[0] - MARGIN_S, span_s, LABELS[count]))
-        at_s += max(every_s * rng.uniform(0.7, 1.3), peaks_s[-1] + 0.8)
+        at_s += max(every_s * rng.uniform(0.7, 1.3), peaks_s[-1] + 1.0)
     return as_recording(wave, rate_hz, annotations)
 
 

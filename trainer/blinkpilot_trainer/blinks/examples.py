@@ -2,9 +2,6 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-from numpy.typing import NDArray
-
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.recording import Recording
 from blinkpilot.gestures.recogniser import MOST_PEAKS, NO_GESTURE
@@ -13,8 +10,6 @@ from blinkpilot.gestures.runs import Run, RunFinder
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot_trainer.blinks.trials import LABELS, idle_spans, overlaps, trials
-
-Examples = tuple[NDArray[np.float32], NDArray[np.int64]]  # rows of features, and indices into LABELS
 
 
 def find_runs(recipe: Recipe, recording: Recording, blink: BlinkSettings) -> list[Run]:
@@ -25,27 +20,24 @@ def find_runs(recipe: Recipe, recording: Recording, blink: BlinkSettings) -> lis
     return [found for samples in recording.blocks() for found in finder.push(samples) if isinstance(found, Run)]
 
 
-def labelled_runs(recipe: Recipe, recording: Recording, blink: BlinkSettings) -> list[tuple[Run, str]]:
-    """The runs whose meaning is known.
+def labelled_runs(runs: list[Run], recording: Recording) -> list[tuple[Run, bool]]:
+    """The runs whose meaning is known, and whether each was meant.
 
-    A gesture's is the largest run in its trial. A lone peak outside a trial stays unlabelled: it may be a natural
-    blink, which nothing tells from a deliberate one.
+    A lone peak outside a trial stays unlabelled: it may be a natural blink, which nothing tells from a deliberate one.
     """
-    runs = [run for run in find_runs(recipe, recording, blink) if len(run.peaks_t) <= MOST_PEAKS]
+    runs = [run for run in runs if len(run.peaks_t) <= MOST_PEAKS]
     labelled = []
     for trial in trials(recording):
         near = [run for run in runs if overlaps(trial, run.peaks_t[0], run.peaks_t[-1])]
         if trial.text == NO_GESTURE:
-            labelled += [(run, NO_GESTURE) for run in near]
-        elif whole := [run for run in near if len(run.peaks_t) >= LABELS.index(trial.text)]:
-            labelled.append((max(whole, key=lambda run: run.features[NAMES.index("size")]), trial.text))
+            labelled += [(run, False) for run in near]
+        elif whole := [run for run in near if len(run.peaks_t) == LABELS.index(trial.text)]:
+            labelled.append((max(whole, key=lambda run: run.features[NAMES.index("size")]), True))
     for span in idle_spans(recording):
         several = (run for run in runs if len(run.peaks_t) > 1)
-        labelled += [(run, NO_GESTURE) for run in several if overlaps(span, run.peaks_t[0], run.peaks_t[0])]
+        labelled += [(run, False) for run in several if overlaps(span, run.peaks_t[0], run.peaks_t[0])]
     return labelled
 
 
-def examples(recipe: Recipe, recordings: Iterable[Recording], blink: BlinkSettings) -> Examples:
-    labelled = [pair for recording in recordings for pair in labelled_runs(recipe, recording, blink)]
-    rows = np.array([run.features for run, _ in labelled], np.float32).reshape(-1, len(NAMES))
-    return rows, np.array([LABELS.index(label) for _, label in labelled], np.int64)
+def examples(recipe: Recipe, recordings: Iterable[Recording], blink: BlinkSettings) -> list[tuple[Run, bool]]:
+    return [pair for each in recordings for pair in labelled_runs(find_runs(recipe, each, blink), each)]
