@@ -23,6 +23,7 @@ class FakePi:
             "FAKE_PI": str(self.root),
             "RUNTIME_DIRECTORY": str(self.root / "run"),
             "STATE_DIRECTORY": str(self.root / "state"),
+            "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={self.root / 'no-bus'}",
             "PYTHONPATH": str(_REPOSITORY),
         }
 

@@ -25,13 +25,12 @@ _FLOCK = "hhqqi4x"  # struct flock on 64-bit Linux: type, whence, start, length,
 
 class SafeState(msgspec.Struct, frozen=True):
     format: int = FORMAT
-    levels: dict[int, bool] = {}  # by pin
+    levels: dict[int, bool | None] = {}  # by pin; None is an input, which must never be driven
     sabertooths: list[Sabertooth] = []
 
     @classmethod
     def of(cls, settings: OutputSettings) -> "SafeState":
-        levels = {pin.number: pin.safe_level for pin in settings.pins() if pin.safe_level is not None}
-        return cls(FORMAT, levels, settings.motors.sabertooths())
+        return cls(FORMAT, {pin.number: pin.safe_level for pin in settings.pins()}, settings.motors.sabertooths())
 
 
 class Claim:
@@ -64,7 +63,8 @@ class Claim:
                 f"the outputs are in use by process {self.driver()}. "
                 "If that is the service, run `sudo systemctl stop blinkpilot` first."
             )
-        note = msgspec.json.encode(state)
+        earlier = self.safe_state() or SafeState()  # a crash under other settings may have left its pins driven
+        note = msgspec.json.encode(SafeState(FORMAT, earlier.levels | state.levels, state.sabertooths))
         try:
             os.ftruncate(self._file, os.pwrite(self._file, note, 0))
             if os.fstat(self._file).st_uid == os.geteuid():

@@ -12,7 +12,7 @@ from typing import Any
 from blinkpilot.outputs.pins import OutputError
 
 SYSTEM_ROOT = Path("/")  # where /dev, /proc and /sys are looked for
-_INSTALL_LGPIO = "Run `sudo apt install python3-lgpio`, then deploy/install.sh again."
+INSTALL_LGPIO = "Run `sudo apt install python3-lgpio`, then deploy/install.sh again."
 
 
 def board_model() -> str | None:
@@ -37,11 +37,11 @@ def choose_library() -> str:
     if _load_lgpio():
         return "lgpio"
     if has_rp1():
-        raise OutputError(f"a Pi 5 needs the pin library lgpio, which is missing or empty. {_INSTALL_LGPIO}")
+        raise OutputError(f"a Pi 5 needs the pin library lgpio, which is missing or empty. {INSTALL_LGPIO}")
     try:
         import RPi.GPIO  # noqa: F401
     except (ImportError, RuntimeError):
-        raise OutputError(f"no pin library is installed. {_INSTALL_LGPIO}") from None
+        raise OutputError(f"no pin library is installed. {INSTALL_LGPIO}") from None
     return "RPi.GPIO"
 
 

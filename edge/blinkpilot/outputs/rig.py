@@ -24,7 +24,8 @@ class Rig:
 
     def __init__(self, settings: OutputSettings, dry_run: bool = False, pin_factory: Any = None) -> None:
         self._failure: str | None = None
-        self._retry_s = self._beat_s = -math.inf
+        self._retry_s: float | None = None
+        self._beat_s = -math.inf
         self._beat = False
         self._speeds: dict[str, float] = {}
         self._signs = {role: -1 if wiring.reversed else 1 for role, wiring in settings.motors.fitted().items()}
@@ -72,17 +73,15 @@ class Rig:
 
     def tick(self, now_s: float, healthy: bool = True) -> None:
         """Only the control loop may call this, at least every 50 ms: the heartbeat is the proof that it is alive."""
-        if self._failure and now_s >= self._retry_s:
-            self._retry_s = now_s + _RETRY_S
-            self._failure = None
-            self.safe()
+        if self._failure:
+            self._retry(now_s)
+        with self._watching():
+            self.indicator.tick(now_s)
         if not self._failure:
             with self._watching():
                 for motor in self._motors.values():
                     motor.tick(now_s)
                 self._beat_heart(now_s, healthy)
-        with self._watching():
-            self.indicator.tick(now_s)
 
     def inputs(self) -> Inputs:
         with self._watching():
@@ -118,6 +117,14 @@ class Rig:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _retry(self, now_s: float) -> None:
+        """Even a failure that cures itself stands for a second, so the control loop is sure to see it and lock."""
+        if self._retry_s is None:
+            self._retry_s = now_s + _RETRY_S
+        elif now_s >= self._retry_s:
+            self._failure = self._retry_s = None
+            self.safe()
 
     def _beat_heart(self, now_s: float, healthy: bool) -> None:
         if self._heartbeat and now_s - self._beat_s >= _SHORTEST_BEAT_S:

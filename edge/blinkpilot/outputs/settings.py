@@ -14,7 +14,7 @@ from blinkpilot.outputs.pins import FIRST_PIN, LAST_PIN
 from blinkpilot.tomlfile import Section
 
 _UART_PINS = (14, 15)
-_HEADER_UARTS = ("/dev/serial0", "/dev/ttyAMA0", "/dev/ttyS0")
+HEADER_UARTS = ("/dev/serial0", "/dev/ttyAMA0", "/dev/ttyS0")
 
 
 class PinUse(NamedTuple):
@@ -139,7 +139,7 @@ class OutputSettings(Section, frozen=True, kw_only=True):
         taken = {
             number: f"the serial port {wiring.port}"
             for wiring in self.motors.sabertooths()
-            if wiring.port in _HEADER_UARTS
+            if wiring.port in HEADER_UARTS
             for number in _UART_PINS
         }
         for key, number, _ in self.pins():

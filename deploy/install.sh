@@ -1,0 +1,200 @@
+#!/bin/bash
+# Installs or upgrades Blinkpilot on 64-bit Raspberry Pi OS, from the checkout that holds this file.
+set -euo pipefail
+umask 022
+export PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
+
+checkout=$(cd "$(dirname "$(readlink -f "$0")")/.." && pwd)
+prefix=/opt/blinkpilot
+config=/etc/blinkpilot/config.toml
+boot_config=/boot/firmware/config.txt
+units=(blinkpilot.service blinkpilot-console.service)
+python=/usr/bin/python3 # the system's own: other builds often lack Bluetooth sockets
+profile='' headset='' needs_restart=''
+
+step() { printf '\n== %s\n' "$*"; }
+fail() { printf 'install.sh: %s\n' "$*" >&2 && exit 1; }
+profiles() { basename -s .toml "$checkout"/deploy/examples/*.toml | paste -sd ' '; }
+has_systemd() { [[ -d /run/systemd/system ]]; }
+as_service() { (cd / && runuser -u blinkpilot -- "$@"); }
+
+usage() {
+    cat <<EOF
+usage: sudo deploy/install.sh [--profile NAME] [--source SOURCE]
+
+  --profile NAME   the first configuration (default: wheelchair): $(profiles)
+  --source SOURCE  the headset, such as thinkgear:AA:BB:CC:DD:EE:FF
+
+Run it again to upgrade. Settings, models and recordings are kept.
+EOF
+}
+
+read_arguments() {
+    while (($#)); do
+        case $1 in
+        --profile=* | --source=*) set -- "${1%%=*}" "${1#*=}" "${@:2}" && continue ;;
+        --profile) profile=${2-} ;;
+        --source) headset=${2-} ;;
+        -h | --help) usage && exit ;;
+        *) fail "unknown argument '$1'. See --help." ;;
+        esac
+        [[ ${2-} ]] || fail "$1 needs a value. See --help."
+        shift 2
+    done
+    [[ $profile != */* && -f $checkout/deploy/examples/${profile:-wheelchair}.toml ]] ||
+        fail "there is no profile '$profile'. Choose from: $(profiles)"
+}
+
+check_machine() {
+    ((EUID == 0)) || fail "it needs root. Run it with sudo."
+    command -v apt-get >/dev/null || fail "this is not Raspberry Pi OS or Debian. Install with pip instead."
+    # dpkg, not uname: the 32-bit Raspberry Pi OS runs on a 64-bit kernel.
+    [[ $(dpkg --print-architecture) =~ ^(arm64|amd64)$ ]] ||
+        fail "this system is 32-bit, and onnxruntime is not. Write the 64-bit Raspberry Pi OS to the card."
+    mkdir -p $prefix/releases
+    exec 9<$prefix
+    flock -n 9 || fail "another install is under way."
+}
+
+install_packages() {
+    step "System packages"
+    local missing=() package lgpio=''
+    # python3-lgpio is in Raspberry Pi OS alone. PyPI has no build of it for Python 3.13.
+    if [[ -e /etc/rpi-issue ]]; then lgpio=python3-lgpio; fi
+    for package in python3-venv libgomp1 bluez rfkill espeak-ng avahi-daemon $lgpio; do
+        [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+    done
+    if ((${#missing[@]})); then
+        apt-get update -qq
+        DEBIAN_FRONTEND=noninteractive apt-get install -qq -o DPkg::Lock::Timeout=300 --no-install-recommends \
+            "${missing[@]}" 9<&- || fail "apt could not install ${missing[*]}. Check the network, and run this again."
+    fi
+    $python -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+        fail "it needs Python 3.11 or later. Write a current Raspberry Pi OS to the card."
+}
+
+add_user() {
+    local group
+    for group in gpio dialout bluetooth audio blinkpilot; do groupadd --system --force $group; done
+    id blinkpilot &>/dev/null ||
+        useradd --system --gid blinkpilot --home-dir /var/lib/blinkpilot --shell /usr/sbin/nologin blinkpilot
+    if [[ ${SUDO_USER:-root} != root ]]; then usermod --append --groups blinkpilot,gpio,dialout "$SUDO_USER"; fi
+    install -Dm644 "$checkout/systemd/tmpfiles.conf" /etc/tmpfiles.d/blinkpilot.conf
+    systemd-tmpfiles --create /etc/tmpfiles.d/blinkpilot.conf
+}
+
+# A release is named after its contents, so installing the same one twice builds nothing.
+release_name() {
+    cd "$checkout"
+    {
+        $python --version
+        find pyproject.toml edge trainer -type f -not -path '*/__pycache__/*' -print0 | LC_ALL=C sort -z | xargs -0 sha256sum
+    } | sha256sum | cut -c1-12
+}
+
+build_release() {
+    step "Blinkpilot and its libraries (some minutes, the first time)"
+    [[ ! -e $release/complete ]] || return 0
+    rm -rf "$release"
+    $python -m venv "$release"
+    # Wheels only, as a Pi Zero cannot compile these; /var/tmp, as /tmp may be a small share of its memory.
+    local pip=(env TMPDIR=/var/tmp "$release/bin/pip" install --quiet --no-cache-dir --only-binary :all:)
+    "${pip[@]}" "${checkout}[console,train]" ||
+        fail "pip failed, and the running release is untouched. Check the network and the free space (1 GB)."
+    link_system_lgpio || "${pip[@]}" 'lgpio>=0.2.2' || echo "There is no lgpio for this Python, so no pin can be used."
+    sync -f "$release" && touch "$release/complete"
+}
+
+# Only these two files: the rest of the system's Python packages would shadow or outdate our own.
+link_system_lgpio() {
+    local files=(/usr/lib/python3/dist-packages/{lgpio.py,_lgpio*.so})
+    [[ -e ${files[0]} && -e ${files[1]} ]] && ln -sft "$release"/lib/python3*/site-packages "${files[@]}"
+}
+
+write_config() {
+    step "Settings in $config"
+    if [[ -e $config ]]; then
+        echo "Kept as they are.${profile:+ --profile is ignored.}${headset:+ --source is ignored.} Edit the file to change them."
+        return
+    fi
+    mkdir -p "$(dirname $config)"
+    "$release/bin/python" -m blinkpilot.device.setup write "$checkout/deploy/examples/${profile:-wheelchair}.toml" \
+        $config "$headset"
+}
+
+check_release() {
+    as_service "$release/bin/python" -m blinkpilot.device.setup check $config ||
+        fail "the new release cannot run these settings and models, so nothing was switched."
+}
+
+prepare_system() {
+    step "Services, device rules and boot settings"
+    install -Dm644 "$checkout/deploy/99-blinkpilot.rules" /etc/udev/rules.d/99-blinkpilot.rules
+    install -m755 "$checkout/deploy/uninstall.sh" $prefix/uninstall.sh
+    if [[ -e $boot_config ]] && ! grep -qx '# begin blinkpilot' $boot_config; then
+        [[ -z $(tail -c1 $boot_config) ]] || echo >>$boot_config
+        printf '%s\n' '# begin blinkpilot' '[all]' 'dtparam=strict_gpiod' '# end blinkpilot' >>$boot_config
+        sync $boot_config
+        needs_restart=yes
+    fi
+    if has_systemd; then
+        udevadm control --reload && udevadm trigger --action=add --subsystem-match={gpio,usb-serial}
+        rfkill unblock bluetooth || true # Raspberry Pi OS Lite can start with it blocked
+    fi
+}
+
+switch_to() {
+    ln -sfn "$1" $prefix/current.new && mv -T $prefix/current.new $prefix/current
+    install -m644 -t /etc/systemd/system "$1"/*.service
+    ln -sfn $prefix/current/bin/blinkpilot /usr/local/bin/blinkpilot
+    if has_systemd; then systemctl daemon-reload; fi
+}
+
+start_release() {
+    local old was_running=''
+    old=$(readlink $prefix/current || true)
+    install -m644 -t "$release" "$checkout"/systemd/*.service
+    if has_systemd && systemctl is-active --quiet "${units[0]}"; then was_running=yes; fi
+    switch_to "$release"
+    # On an upgrade, a unit that its owner has disabled stays so.
+    if [[ ! $old ]]; then systemctl --quiet enable "${units[@]}"; fi
+    if has_systemd && ! restart_units; then
+        [[ $was_running && $old != "$release" ]] ||
+            { echo "The service has not started. Run: blinkpilot doctor" && return; }
+        switch_to "$old"
+        systemctl restart "${units[0]}" || true
+        systemctl try-restart "${units[1]}" || true
+        fail "the new release did not start, so the one before is back. See: journalctl -u blinkpilot"
+    fi
+    find $prefix/releases -mindepth 1 -maxdepth 1 -not -path "$release" -exec rm -rf {} +
+}
+
+restart_units() {
+    local unit status=0
+    for unit in "${units[@]}"; do
+        if systemctl is-enabled --quiet "$unit" || systemctl is-active --quiet "$unit"; then
+            systemctl restart "$unit" || status=1
+        fi
+    done
+    return $status
+}
+
+finish() {
+    step "The console: scan this with a phone on the same network"
+    as_service /usr/local/bin/blinkpilot console --config $config --host 0.0.0.0 --pair || true
+    step "Installed"
+    if [[ $needs_restart ]]; then echo "Restart the Pi now, so that a crash releases the pins: sudo reboot"; fi
+    echo "Then, with the motors' power off, check it: blinkpilot doctor"
+}
+
+read_arguments "$@"
+check_machine
+install_packages
+add_user
+release=$prefix/releases/$(release_name)
+build_release
+write_config
+check_release
+prepare_system
+start_release
+finish

@@ -1,0 +1,90 @@
+"""Every check, in the order in which their faults should be fixed. One that fails does not hide the rest."""
+
+from collections.abc import Generator, Iterator
+from pathlib import Path
+
+from blinkpilot.choices import with_choices
+from blinkpilot.config import Config
+from blinkpilot.daemon.client import Client
+from blinkpilot.daemon.protocol import Status
+from blinkpilot.device import board_checks
+from blinkpilot.device.findings import Finding
+from blinkpilot.device.installation import installed_config_path, load_device_config
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.outputs.pin_library import board_model
+
+
+def examine(config_path: Path | None, source: str | None) -> Iterator[Finding]:
+    """Moves no pin."""
+    yield from board_checks.check_board()
+    runtime_works = yield from _guarded("runtime", board_checks.check_runtime())
+    if board_model():
+        yield from _guarded("pin library", board_checks.check_pin_library())
+        yield from board_checks.check_pin_release()
+    try:
+        config = with_choices(load_device_config(config_path)).overridden(source)
+    except BlinkpilotError as error:
+        yield Finding("FAIL", "configuration", str(error))
+        return
+    yield Finding("ok", "configuration", str(config_path or installed_config_path() or "the wheelchair profile"))
+    yield from board_checks.check_wiring(config.outputs)
+    yield from _guarded("permissions", board_checks.check_permissions(config))
+    if runtime_works:  # the rest would import it
+        yield from _examine_signal_path(config, as_service=config_path is None and bool(installed_config_path()))
+
+
+def _examine_signal_path(config: Config, as_service: bool) -> Iterator[Finding]:
+    from blinkpilot.device import headset_checks
+
+    models_load = yield from _guarded("model", _check_models(config, as_service))
+    status = _daemon_status(config)
+    if status:
+        yield Finding("ok", "service", f"running, {status.state}{', as a dry run' if status.dry_run else ''}")
+    elif as_service:
+        fix = "Run `sudo systemctl start blinkpilot`. If it stays down, `systemctl status blinkpilot` says why."
+        yield Finding("warn", "service", "not running", fix)
+    if not (status and status.state != "locked"):  # scanning can starve the link of a chair that is in use
+        yield from _guarded("bluetooth", headset_checks.check_radio(config.source))
+    yield from headset_checks.check_dongle(config.source)
+    if status and status.source == config.source.address:
+        yield from headset_checks.check_through_daemon(status)
+    else:
+        yield from _guarded("headset", headset_checks.check_signal(config, models_load))
+
+
+def _check_models(config: Config, as_service: bool) -> Iterator[Finding]:
+    from blinkpilot.device.fitness import require_runnable
+
+    bundles = require_runnable(config)
+    paths = [config.blink.model, *(entry.bundle for entry in config.models), *(entry.bundle for entry in config.guards)]
+    for path, bundle in zip(paths, bundles.all(), strict=False):
+        if as_service and path and Path(path).is_relative_to("/home"):
+            fix = f"Move it to {config.data_path / 'models'}."
+            yield Finding("FAIL", "model", f"the service cannot see {path}, which is in a home folder", fix)
+        else:
+            yield Finding("ok", "model", f"{path or 'the starter'} ({bundle.recipe.name}) computes as it was trained")
+    if not bundles.main.counts_blinks:
+        yield Finding("warn", "model", "it counts no blinks, so nothing can arm", "Name it under [[models]] instead.")
+    for warning in bundles.warnings():
+        yield Finding("warn", "model", warning, "Record more, and train it again.")
+
+
+def _daemon_status(config: Config) -> Status | None:
+    try:
+        with Client(config.data_path) as client:
+            return client.status()
+    except BlinkpilotError:
+        return None
+
+
+def _guarded(subject: str, check: Iterator[Finding]) -> Generator[Finding, None, bool]:
+    """The check's findings, with its error as one more. Returns whether none was a failure."""
+    passed = True
+    try:
+        for finding in check:
+            passed &= finding.verdict != "FAIL"
+            yield finding
+    except BlinkpilotError as error:  # its message ends with the fix
+        yield Finding("FAIL", subject, str(error))
+        return False
+    return passed
