@@ -7,7 +7,7 @@ from pathlib import Path
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.arguments import add_hint_arguments, hints_from, open_noting
 from blinkpilot.files.csv_writer import write_csv
-from blinkpilot.files.edf_writer import refuse_existing, write_edf
+from blinkpilot.files.edf_writer import check_output, write_edf
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,8 +21,7 @@ def execute(args: argparse.Namespace) -> None:
     written, suffix = args.output, args.output.suffix.lower()
     if suffix not in (".edf", ".bdf", ".csv"):
         raise BlinkpilotError(f"{written} must end in .edf, .bdf or .csv, which chooses the format.")
-    if not args.overwrite:
-        refuse_existing(written)
+    check_output(written, overwrite=args.overwrite)
     recording = open_noting(args.file, hints_from(args))
     if suffix == ".csv":
         write_csv(written, recording)

@@ -89,8 +89,8 @@ class Header:
         return (*(signal for signal in self.signals if not signal.holds_annotations), notes)
 
     def to_bytes(self) -> bytes:
-        main = [self.patient, self.session, self.date, self.time, self.size, self.variant, self.record_count]
-        fields = [*map(_field, [*main, self.record_s, len(self.signals)], _MAIN_WIDTHS[1:])]
+        main: list[str | float] = [self.patient, self.session, self.date, self.time, self.size, self.variant]
+        fields = [*map(_field, [*main, self.record_count, self.record_s, len(self.signals)], _MAIN_WIDTHS[1:])]
         rows = [
             (s.label, s.transducer, s.unit, *s.physical, *s.digital, s.filters, s.per_record, "") for s in self.signals
         ]

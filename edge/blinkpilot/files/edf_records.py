@@ -52,7 +52,7 @@ def record_blocks(content: Content, header: Header) -> Iterator[tuple[int, NDArr
 
 def read_timeline(content: Content, header: Header) -> tuple[Floats, list[Annotation]]:
     """The second at which each record starts, and the annotations, both on the file's own clock."""
-    starts_s = np.arange(header.record_count) * header.record_s
+    starts_s = np.arange(header.record_count, dtype=np.float64) * header.record_s
     spans = [span for span, signal in zip(header.spans, header.signals, strict=True) if signal.holds_annotations]
     annotations: list[Annotation] = []
     for first, block in record_blocks(content, header) if spans else ():

@@ -1,6 +1,7 @@
 """Writing EDF+ and BDF+ in bounded memory, and replacing a file's annotations."""
 
 import math
+import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -37,7 +38,7 @@ def write_edf(path: Path, recording: Recording, *, overwrite: bool = False) -> P
     per_record = header.signals[0].per_record
     if padding := -count % per_record:
         gaps.append(Annotation(count / rate_hz, padding / rate_hz, GAP_LABEL))
-    starts_s = np.arange((count + padding) // per_record) * header.record_s
+    starts_s = np.arange((count + padding) // per_record, dtype=np.float64) * header.record_s
     lists, room = _lists(starts_s, [*recording.annotations, *gaps])
     header = replace(header, record_count=len(starts_s), signals=header.with_annotations(room))
     with replacing(path) as file:
@@ -70,13 +71,15 @@ def path_for(path: Path, ranges_uv: Ranges, *, overwrite: bool) -> Path:
     """Where a signal of this range goes. Other programs tell EDF from BDF by the name alone."""
     if max(high - low for low, high in ranges_uv) > MAX_STEP_UV * 2**16 and path.suffix.lower() != ".bdf":
         path = path.with_suffix(".bdf")
-    if not overwrite:
-        refuse_existing(path)
+    check_output(path, overwrite=overwrite)
     return path
 
 
-def refuse_existing(path: Path) -> None:
-    if path.parent.is_dir() and (path.exists() or path.is_symlink()):
+def check_output(path: Path, *, overwrite: bool) -> None:
+    """Refuses before any work is done, or any wearer is kept waiting."""
+    if not os.access(path.parent, os.W_OK | os.X_OK):
+        raise BlinkpilotError(f"cannot write {path}: its folder is missing or read-only. Choose another.")
+    if not overwrite and os.path.lexists(path):
         raise BlinkpilotError(f"{path} already exists. Choose another name, or give --overwrite.")
 
 

@@ -76,14 +76,14 @@ class Stamps:
 
     def __init__(self, column: TimeColumn) -> None:
         self._column = column
-        self._last = np.empty((0, 2))  # (row, second) of the latest stamp
+        self._last: Floats = np.empty((0, 2))  # (row, second) of the latest stamp
         self._change = np.empty((0, 3))  # (row, second, whether it jumped) of the latest change
         self._rows = self._span_s = 0.0
         self._steps_s = (math.inf, 0.0)  # the shortest and the longest
         self.jumps: list[tuple[int, int, float]] = []  # (row after it, rows since the stamp before, seconds)
 
     def add(self, rows: NDArray[np.int64], times_s: Floats) -> None:
-        stamps = np.concatenate((self._last, np.column_stack((rows, times_s))[np.abs(times_s) < 1e15]))
+        stamps = np.concatenate((self._last, np.column_stack((rows, times_s))[np.abs(times_s) < 1e15]), dtype=float)
         if self._column.unit_s is None:
             stamps[:, 1] = np.unwrap(stamps[:, 1], period=_DAY_S)
         self._last, steps = stamps[-1:], np.diff(stamps, axis=0)

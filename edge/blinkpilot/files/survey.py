@@ -45,7 +45,7 @@ def sort_rows(signal: Floats, layout: Layout) -> tuple[NDArray[np.bool_], NDArra
     """Which rows take up a sample's time, and which hold a measurement."""
     finite = np.isfinite(signal)
     real = finite.all(axis=1) & (signal.any(axis=1) if layout.zeros_are_missing else True)
-    return finite.any(axis=1) | (not layout.event_rows), real
+    return np.asarray(finite.any(axis=1) | (not layout.event_rows)), np.asarray(real)
 
 
 def survey_table(content: Content, table: Table, layout: Layout, columns: Sequence[int]) -> Survey:
