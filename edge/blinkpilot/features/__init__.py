@@ -15,6 +15,11 @@ Row = NDArray[np.float32]
 
 KINDS = {
     "statistics": "blinkpilot.features.statistics",
+    "csp": "blinkpilot.features.csp",
+    "tangent": "blinkpilot.features.tangent",
+    "spectrum": "blinkpilot.features.spectrum",
+    "rhythms": "blinkpilot.features.rhythms",
+    "sleep": "blinkpilot.features.sleep",
 }
 
 
