@@ -12,6 +12,7 @@ LOST_BELOW = 0.5
 WINDOW_S = 0.5  # whole cycles of both mains frequencies
 
 _RAILED = 0.9  # of full scale
+_MAX_SWINGS = 5  # from rail to rail. Big blinks clip too, but only a loose electrode swings at the pace of the mains.
 _FLAT_UV = 0.5  # peak to peak; a shorted input is noisier
 # Hum means a poor electrode, but blinks can be read through millivolts of it, so it never counts as lost contact.
 _HUM_UV, _HUM_CONTACT = np.log([30.0, 1000.0]), (1.0, 0.6)
@@ -24,8 +25,11 @@ def contact_of(samples: Floats, info: StreamInfo) -> Floats:
     hum_uv = np.abs(_mains_probes(len(samples), info.rate_hz) @ (samples - samples.mean(axis=0))).max(axis=0)
     contact = np.interp(np.log(hum_uv + 1e-9), _HUM_UV, _HUM_CONTACT)
     if (profile := profile_of(info.headset)) and profile.full_scale_uv:
-        railed = (np.abs(samples) >= _RAILED * profile.full_scale_uv).mean(axis=0)
-        contact = np.minimum(contact, np.maximum(0.0, 1 - 2 * railed))  # a big blink may touch the rail
+        railed = np.abs(samples) >= _RAILED * profile.full_scale_uv
+        for column in np.flatnonzero(railed.any(axis=0)):
+            rails = np.sign(samples[railed[:, column], column])
+            loose = np.count_nonzero(np.diff(rails)) > _MAX_SWINGS
+            contact[column] = 0.0 if loose else min(contact[column], 1 - len(rails) / len(samples))
     return np.where(np.ptp(samples, axis=0) < _FLAT_UV, 0.0, contact)
 
 

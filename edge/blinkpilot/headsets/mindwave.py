@@ -1,5 +1,7 @@
 """A MindWave Mobile, or a bare ThinkGear module, at a Bluetooth address or on a serial device."""
 
+import os
+
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.headsets.connection import Connection, Signs
 from blinkpilot.headsets.settings import SourceSettings
@@ -16,6 +18,8 @@ SIGNS = Signs("MindWave Mobile", classic_names=("MindWave", "MindSet"))
 def expected_info(where: str) -> StreamInfo:
     if _is_address(where):
         require_bluetooth_sockets()
+    elif os.path.isfile(where):  # noqa: PTH113 (Path.is_file raises where permission is lacking)
+        raise BlinkpilotError(f"{where} is a file, not a serial port. To play it, use file:{where}")
     return INFO
 
 

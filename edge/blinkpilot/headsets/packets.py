@@ -13,7 +13,7 @@ from blinkpilot.stream import Chunk, Floats
 def bit_fields(data: bytes, width: int, order: Literal["big", "little"] = "big", signed: bool = False) -> Floats:
     """`data` as consecutive integers of `width` bits. It must hold a whole number of them."""
     bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder=order)
-    return bits.reshape(-1, width) @ _bit_values(width, order, signed)
+    return np.dot(bits.reshape(-1, width), _bit_values(width, order, signed))
 
 
 @lru_cache

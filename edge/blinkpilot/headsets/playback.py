@@ -46,9 +46,14 @@ def _batches(recording: Recording) -> Iterator[Chunk]:
             yield Chunk(chunk.samples[start : start + size])
 
 
+def _open(where: str) -> Recording:
+    """No shell expands a ~ that follows "file:"."""
+    return files.open_recording(Path.home() / where[2:] if where.startswith("~/") else Path(where))
+
+
 def expected_info(where: str) -> StreamInfo:
-    return files.open_recording(Path(where)).info
+    return _open(where).info
 
 
 def connect(where: str, settings: SourceSettings) -> Connection:
-    return Playback(files.open_recording(Path(where)))
+    return Playback(_open(where))

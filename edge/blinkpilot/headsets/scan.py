@@ -1,6 +1,6 @@
 """Finding the headsets in reach, each with the address to give as a source."""
 
-import asyncio
+import itertools
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,6 +20,7 @@ from blinkpilot.headsets.transports.ble import CALL_TIMEOUT_S, Radio
 class Found:
     address: str  # KIND:WHERE
     description: str  # printable, though a device chooses its own name
+    paired: bool | None = None  # only Bluetooth Classic needs pairing
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,9 @@ def headsets_in_reach(settings: SourceSettings, seconds: float = 4.0) -> Reach:
     reach, radio = Reach(list(_dongles(signs)), []), Radio(settings.adapter)
     with radio.runner:
         try:
-            looking = _bluetooth(radio, signs, seconds)
-            reach.found.extend(radio.call(looking, "find", "scan for Bluetooth headsets", seconds + 2 * CALL_TIMEOUT_S))
+            doing = "scan for Bluetooth headsets"
+            reach.found.extend(radio.call(_low_energy(radio, signs, seconds), "find", doing, seconds + CALL_TIMEOUT_S))
+            reach.found.extend(_classic(radio.call(_known_to_bluez(), "find", doing), signs, settings))
         except LinkError as error:
             reach.problems.append(error)
     return reach
@@ -54,26 +56,33 @@ def _dongles(signs: dict[str, Signs]) -> Iterator[Found]:
                 yield Found(f"{kind}:{lasting.get(port.device, port.device)}{sign.suffix}", sign.description)
 
 
-async def _bluetooth(radio: Radio, signs: dict[str, Signs], seconds: float) -> list[Found]:
-    found: dict[str, Found] = {}
+async def _low_energy(radio: Radio, signs: dict[str, Signs], seconds: float) -> list[Found]:
+    signs = {kind: sign for kind, sign in signs.items() if sign.ble_service}
+    held = [
+        _found(kind, device.address, device.name or sign.description, "connected to this machine")
+        for kind, sign in signs.items()
+        for device in await radio.connected([sign.ble_service])
+    ]
+    advertising = [
+        _found(kind, device.address, device.name or sign.description, f"{advert.rssi} dBm")
+        for device, advert in (await BleakScanner.discover(seconds, return_adv=True, bluez=radio.bluez)).values()
+        for kind, sign in signs.items()
+        if sign.ble_service in advert.service_uuids or (device.name or "").startswith(sign.ble_names)
+    ]
+    return list({found.address: found for found in advertising + held}.values())
 
-    def add(kind: str, address: str, name: str | None, note: str) -> None:
-        shown = "".join(filter(str.isprintable, name or "")) or signs[kind].description
-        found.setdefault(f"{kind}:{address}", Found(f"{kind}:{address}", f"{shown} ({note})"))
 
-    ble = {kind: sign for kind, sign in signs.items() if sign.ble_service}
-    for kind, sign in ble.items():
-        for device in await radio.connected([sign.ble_service]):
-            add(kind, device.address, device.name, "connected to this machine")
-    for device, advert in (await BleakScanner.discover(seconds, return_adv=True, bluez=radio.bluez)).values():
-        for kind, sign in ble.items():
-            if sign.ble_service in advert.service_uuids or (device.name or "").startswith(sign.ble_names):
-                add(kind, device.address, device.name, f"{advert.rssi} dBm")
-    for known in await _known_to_bluez():
-        for kind, sign in signs.items():
-            if "Class" in known and known.get("Name", "").startswith(sign.classic_names):  # only Classic has a class
-                add(kind, known["Address"], known["Name"], "paired; may be off" if known["Paired"] else "not paired")
-    return list(found.values())
+def _classic(devices: list[dict[str, Any]], signs: dict[str, Signs], settings: SourceSettings) -> Iterator[Found]:
+    """Only a Classic device has a class. A home-made one can have any name, so the configured address counts too."""
+    for device, (kind, sign) in itertools.product(devices, signs.items()):
+        name, paired = device.get("Name", sign.description), device["Paired"]
+        named = "Class" in device and device.get("Name", "").startswith(sign.classic_names)
+        if named or (sign.classic_names and (kind, device["Address"]) == (settings.kind, settings.where.upper())):
+            yield _found(kind, device["Address"], name, "paired; may be off" if paired else "not paired", paired)
+
+
+def _found(kind: str, address: str, name: str, note: str, paired: bool | None = None) -> Found:
+    return Found(f"{kind}:{address}", f"{''.join(filter(str.isprintable, name))} ({note})", paired)
 
 
 async def _known_to_bluez() -> list[dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import msgspec
 
@@ -49,9 +49,11 @@ class SourceSettings(Section, frozen=True, kw_only=True):
             raise ValueError(f"source {self.address!r} is incomplete. Write it like {self.kind}:{kind.example}")
         if self.adapter is not None and not re.fullmatch(r"hci[0-9]{1,3}", self.adapter):
             raise ValueError(f"adapter '{self.adapter}' is not an adapter's name. Write it like hci1")
-        names = {name.strip().casefold() for name in self.channels} - {""}
-        if len(names) < len(self.channels):
-            raise ValueError("channels has an empty or a repeated name. Give each input a name of its own")
+        if self.channels:
+            from blinkpilot.stream import channel_key  # brings NumPy, which a configuration otherwise does without
+
+            if len(set(map(channel_key, self.channels)) - {""}) < len(self.channels):
+                raise ValueError("channels has an empty or a repeated name. Give each input a name of its own")
 
     @property
     def kind(self) -> str:
@@ -63,11 +65,15 @@ class SourceSettings(Section, frozen=True, kw_only=True):
 
     def with_address(self, address: str | None) -> "SourceSettings":
         """These settings under a command line's --source, if one was given."""
+        if address is None:
+            return self
+        fields: dict[str, Any] = msgspec.structs.asdict(self) | {"address": address}
         try:
-            return self if address is None else SourceSettings(**msgspec.structs.asdict(self) | {"address": address})
+            return SourceSettings(**fields)
         except ValueError as error:
             raise BlinkpilotError(f"{error}.") from None
 
     def relative_to(self, folder: Path) -> "SourceSettings":
         """These settings with a `file:` path taken from `folder`."""
-        return self.with_address(f"file:{folder / self.where}") if self.kind == "file" else self
+        is_relative = self.kind == "file" and not self.where.startswith("~/")
+        return self.with_address(f"file:{folder / self.where}") if is_relative else self
