@@ -4,7 +4,7 @@ A step is a module in registry.STEPS with `apply(fitting, options) -> Fitting`. 
 changed (what it learnt goes in a feature's options), with other examples, or with findings for the report.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -94,4 +94,4 @@ def _adapted(fitting: Fitting, bundle: Bundle) -> Model:
         raise BlinkpilotError(f"a '{kind}' classifier cannot be fine-tuned. Leave out --from, and train it afresh.")
     task = Task(recipe, bundle.labels, fitting.seed)
     classifier = adapt(data.rows(recipe), data.y(bundle.labels), task, bundle.onnx)
-    return replace(Model(recipe, bundle.labels, classifier), findings=fitting.findings)
+    return Model(recipe, bundle.labels, classifier, fitting.findings)

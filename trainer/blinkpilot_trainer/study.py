@@ -7,7 +7,16 @@ from blinkpilot.models.bundle import Bundle
 from blinkpilot.models.recipe import Recipe
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 from blinkpilot_trainer.data.splits import Split
+from blinkpilot_trainer.live import Live
 from blinkpilot_trainer.scores import Scores
+
+
+@dataclass(frozen=True)
+class Entry:
+    features: str
+    settings: dict[str, Any]
+    accuracy: float
+    kappa: float
 
 
 @dataclass(frozen=True)
@@ -23,3 +32,6 @@ class Study:
     seed: int = 0
     findings: dict[str, Any] = field(default_factory=dict)  # of the steps, in the final fit
     warnings: tuple[str, ...] = ()
+    live: Live | None = None  # of a model that counts blinks
+    leaderboard: tuple[Entry, ...] = ()  # a sweep's candidates, best first
+    chosen_on: str = ""  # what the leaderboard's figures were measured on

@@ -9,7 +9,7 @@ from collections import deque
 
 from blinkpilot.events import Event, Gesture
 from blinkpilot.features import Features
-from blinkpilot.gestures.recogniser import BlinkRecogniser
+from blinkpilot.gestures.recogniser import BlinkRecogniser, confidence_needed
 from blinkpilot.models.bundle import Bundle, load_bundle
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.pipeline.windows import Windows
@@ -30,7 +30,7 @@ class WindowedBlinkRecogniser:
         kept = round(_KEPT_S * recipe.rate_hz / (recipe.hop * recipe.hops_per_step)) + 1
         self._recent: deque[tuple[float, Floats]] = deque(maxlen=kept)
         self._runs: deque[Gesture] = deque()  # the starter's, waiting for their windows
-        self._least_confidence = 0.8 - 0.6 * blink.sensitivity
+        self._least_confidence = confidence_needed(0.5, blink.sensitivity)
         self.columns = sorted({*self._starter.columns, *self._windows.frontend.columns})
 
     def push(self, samples: Floats) -> list[Event]:
@@ -52,9 +52,9 @@ class WindowedBlinkRecogniser:
         name, confidence = self._bundle.labels[int(probabilities.argmax())], float(probabilities.max())
         if name not in _GESTURES:
             return []
-        if run.name == "blink1":
-            # The window may hold earlier, natural blinks too. A single blink must never become a command.
-            name, confidence = run.name, confidence if name == run.name else run.confidence
-        elif confidence < self._least_confidence:
+        if _GESTURES.index(name) > _GESTURES.index(run.name):
+            # The window may also hold earlier, natural blinks. They must not make a command of a smaller gesture.
+            name, confidence = run.name, run.confidence
+        if name != "blink1" and confidence < self._least_confidence:
             return []
         return [Gesture(t, name, confidence, run.began_t, run.ended_t)]

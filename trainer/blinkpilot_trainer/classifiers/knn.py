@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 from blinkpilot.stream import Floats
 from blinkpilot.tomlfile import Section
 from blinkpilot_trainer.classifiers import Indices, Rows, Task
+from blinkpilot_trainer.classifiers.graph import constants_of
 from blinkpilot_trainer.classifiers.scaling import Scaler, Scaling
 
 GRID = {"neighbours": [1, 3, 5, 9, 15, 25, 51]}
@@ -38,12 +39,24 @@ class Neighbours:
 
     def to_onnx(self) -> bytes:
         graph, rows = self.scaler.graph()
-        nearness = graph.affine(rows, 2 * self.points.T, -(self.points**2).sum(axis=1))  # |row|² - distance²
-        votes = graph.op("Gather", self.votes, graph.op("TopK", nearness, [self.count], outputs=2))
+        # (|row|² - distance²) / 2
+        nearness = graph.affine(rows, graph.constant(self.points.T, "points"), -(self.points**2).sum(axis=1) / 2)
+        votes = graph.op(
+            "Gather", graph.constant(self.votes, "votes"), graph.op("TopK", nearness, [self.count], outputs=2)
+        )
         return graph.finish(graph.op("ReduceMean", votes, axes=[1], keepdims=0), self.votes.shape[1])
 
 
 def fit(rows: Rows, y: Indices, task: Task) -> Neighbours:
     options = task.options(Options)
-    scaler = Scaler(rows, options.scaling)
+    scaler = Scaler.fitted(rows, options.scaling)
     return Neighbours(scaler, scaler(rows), np.eye(len(task.labels))[y], min(options.neighbours, len(rows)))
+
+
+def adapt(rows: Rows, y: Indices, task: Task, onnx: bytes) -> Neighbours:
+    """Adds the new rows to those that the model holds."""
+    constants = constants_of(onnx)
+    scaler = Scaler.exported(constants)
+    points = np.vstack((scaler(rows), constants["points"].T))
+    votes = np.vstack((np.eye(len(task.labels))[y], constants["votes"]))
+    return Neighbours(scaler, points, votes, min(task.options(Options).neighbours, len(points)))

@@ -8,10 +8,11 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from blinkpilot.tomlfile import Section
 from blinkpilot_trainer.classifiers import Indices, Rows, Task
-from blinkpilot_trainer.classifiers.linear import Linear
+from blinkpilot_trainer.classifiers.linear import Linear, adapt_linear
 from blinkpilot_trainer.classifiers.scaling import Scaler, Scaling
 
 GRID = {"shrinkage": ["auto", 0.01, 0.1, 0.3, 0.6, 0.9]}
+adapt = adapt_linear
 
 
 class Options(Section, frozen=True):
@@ -21,7 +22,7 @@ class Options(Section, frozen=True):
 
 def fit(rows: Rows, y: Indices, task: Task) -> Linear:
     options = task.options(Options)
-    scaler = Scaler(rows, options.scaling)
+    scaler = Scaler.fitted(rows, options.scaling)
     model = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=options.shrinkage)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Only one sample available")  # a rare label in a small fold

@@ -7,10 +7,11 @@ from sklearn.linear_model import LogisticRegression
 
 from blinkpilot.tomlfile import Section
 from blinkpilot_trainer.classifiers import Indices, Rows, Task
-from blinkpilot_trainer.classifiers.linear import Linear
+from blinkpilot_trainer.classifiers.linear import Linear, adapt_linear
 from blinkpilot_trainer.classifiers.scaling import Scaler, Scaling
 
 GRID = {"c": [0.01, 0.1, 1.0, 10.0, 100.0]}
+adapt = adapt_linear
 
 
 class Options(Section, frozen=True):
@@ -21,6 +22,6 @@ class Options(Section, frozen=True):
 
 def fit(rows: Rows, y: Indices, task: Task) -> Linear:
     options = task.options(Options)
-    scaler = Scaler(rows, options.scaling)
+    scaler = Scaler.fitted(rows, options.scaling)
     model = LogisticRegression(C=options.c, max_iter=2000, class_weight="balanced" if options.balanced else None)
     return Linear(scaler, model.fit(scaler(rows), y))

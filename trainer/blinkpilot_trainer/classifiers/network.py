@@ -2,6 +2,7 @@
 quadratic cost, and both are among the published settings.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -9,12 +10,14 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from msgspec import Meta
+from msgspec.structs import replace
 from numpy.typing import NDArray
 from scipy.special import log_expit, log_softmax, softmax
 
 from blinkpilot.stream import Floats
 from blinkpilot.tomlfile import Section
 from blinkpilot_trainer.classifiers import Indices, Rows, Task
+from blinkpilot_trainer.classifiers.graph import constants_of
 from blinkpilot_trainer.classifiers.scaling import Scaler, Scaling
 
 GRID = {
@@ -26,6 +29,8 @@ GRID = {
 }
 _CHECK_EVERY = 50  # iterations whose mean cost is held against the tolerance
 _PATIENCE = 3
+_PARTS = ("first", "first_bias", "second", "second_bias")
+_ADAPT_SHARE = 0.1  # of the iterations and of the learning rate
 
 Array = NDArray[np.floating[Any]]
 
@@ -83,18 +88,18 @@ class Network:
 
     def to_onnx(self) -> bytes:
         graph, rows = self.scaler.graph()
-        layers = self.layers
-        hidden = graph.op(self.options.activation.capitalize(), graph.affine(rows, layers.first, layers.first_bias))
-        scores = graph.affine(hidden, layers.second, layers.second_bias)
+        first, first_bias, second, second_bias = (graph.constant(getattr(self.layers, name), name) for name in _PARTS)
+        hidden = graph.op(self.options.activation.capitalize(), graph.affine(rows, first, first_bias))
+        scores = graph.affine(hidden, second, second_bias)
         if self.options.output == "sigmoid":  # as a logarithm, or outputs that all round to 0 would give 0 / 0
             tail = graph.op("Log", graph.op("Add", graph.op("Exp", graph.op("Neg", graph.op("Abs", scores))), 1.0))
             scores = graph.op("Sub", graph.op("Min", scores, 0.0), tail)
-        return graph.finish(graph.op("Softmax", scores), len(layers.second_bias))
+        return graph.finish(graph.op("Softmax", scores), len(self.layers.second_bias))
 
 
 def fit(rows: Rows, y: Indices, task: Task) -> Network:
     options, random = task.options(Options), np.random.default_rng(task.seed)
-    scaler = Scaler(rows, options.scaling)
+    scaler = Scaler.fitted(rows, options.scaling)
     scaled = scaler(rows)
     layers = Layers(rows.shape[1], options.hidden, len(task.labels))
     for weights in (layers.first, layers.second):  # Glorot's start
@@ -103,6 +108,18 @@ def fit(rows: Rows, y: Indices, task: Task) -> Network:
     centre, targets = scaled.mean(axis=0), np.eye(len(task.labels), dtype=np.float32)[y]
     _descend(layers, (scaled - centre).astype(np.float32), targets, options, random)
     layers.first_bias -= centre @ layers.first
+    return Network(scaler, layers, options)
+
+
+def adapt(rows: Rows, y: Indices, task: Task, onnx: bytes) -> Network:
+    options, constants = task.options(Options), constants_of(onnx)
+    scaler, layers = Scaler.exported(constants), Layers(rows.shape[1], options.hidden, len(task.labels))
+    for name in _PARTS:
+        getattr(layers, name)[:] = constants[name]
+    iterations, rate = math.ceil(options.iterations * _ADAPT_SHARE), options.learning_rate * _ADAPT_SHARE
+    gentle = replace(options, iterations=iterations, learning_rate=rate, decay=0.0)
+    targets = np.eye(len(task.labels), dtype=np.float32)[y]
+    _descend(layers, scaler(rows).astype(np.float32), targets, gentle, np.random.default_rng(task.seed))
     return Network(scaler, layers, options)
 
 

@@ -58,7 +58,7 @@ class Machine:
 
 def fit(rows: Rows, y: Indices, task: Task) -> Machine:
     options = task.options(Options)
-    scaler = Scaler(rows, options.scaling)
+    scaler = Scaler.fitted(rows, options.scaling)
     scaled, gamma = scaler(rows), options.gamma or 1 / rows.shape[1]
     svc = SVC(C=options.c, kernel=options.kernel, gamma=gamma, decision_function_shape="ovo").fit(scaled, y)
     margins = _margins(svc, scaled)

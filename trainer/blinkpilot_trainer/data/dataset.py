@@ -48,10 +48,12 @@ class Dataset:
     trial: Indices  # the annotation (or run of equal ones) that it came from, numbered across all recordings
     start_s: Floats
     end_s: Floats
-    place: Indices  # among its recording's labelled windows, or in `table`
+    place: Indices  # among its recording's examples
+    number: Indices  # among all the examples that there were at first
     names: tuple[str, ...]  # of the recordings
     sources: tuple[Source, ...] = ()  # all that were given, those with no example too; none for a table read from CSV
     table: FeatureTable | None = None
+    fingerprints: tuple[str, ...] = ()  # of a table read from CSV: its own, and those of its recordings
     notes: tuple[str, ...] = ()  # what was left out, to be shown to the user
 
     def __len__(self) -> int:
@@ -91,7 +93,7 @@ class Dataset:
     def rows(self, recipe: Recipe) -> Rows:
         """(examples, features), as the daemon would compute them."""
         if self.table:
-            return self.table.values[np.ix_(self.place, self.table.columns(recipe))]
+            return self.table.values[np.ix_(self.number, self.table.columns(recipe))]
         rows = np.empty((len(self), len(Features(recipe).names)), np.float32)
         for recording in np.unique(self.recording):
             own = self.recording == recording
@@ -100,5 +102,7 @@ class Dataset:
 
     def tabulated(self, recipe: Recipe) -> "Dataset":
         """With `recipe`'s features computed once, for all the recipes that use some of them."""
-        table = FeatureTable(tuple(Features(recipe).names), self.rows(recipe))
-        return replace(self, table=table, place=np.arange(len(self)))
+        names = tuple(Features(recipe).names)
+        values = np.zeros((self.number.max() + 1, len(names)), np.float32)
+        values[self.number] = self.rows(recipe)
+        return replace(self, table=FeatureTable(names, values))

@@ -17,13 +17,14 @@ from blinkpilot_trainer.data.source import Cache, Source
 from blinkpilot_trainer.recipes.training import Training, is_rejected, training_of
 
 Progress = Callable[[str, int, int], None]  # (stage, done, total)
+_CUE_S = 2.0  # what a gesture's annotation is taken to last if it has no duration
 _SLACK_S = 0.02  # annotations and windows that should meet exactly differ by rounding and resampling
 
 
 class _Span(NamedTuple):
     start_s: float
     end_s: float
-    trial: int
+    trial: int  # in the recording
     label: str
 
 
@@ -31,8 +32,7 @@ class _Example(NamedTuple):
     window: int  # in the recording's trace
     start_s: float
     end_s: float
-    trial: int  # in the recording
-    label: str
+    span: _Span
 
 
 def silent(stage: str, done: int, total: int) -> None:
@@ -49,18 +49,21 @@ def build_dataset(
         progress("reading", len(found), len(sources))
         found.append(_examples(recipe, source))
         source.labelled = np.array([example.window for example in found[-1]], np.intp)
+        spans = (example.span for example in found[-1])
+        source.trials = [Annotation(span.start_s, span.end_s - span.start_s, span.label) for span in spans]
     progress("reading", len(sources), len(sources))
     examples, counts = [example for each in found for example in each], list(map(len, found))
     recording = np.repeat(np.arange(len(sources)), counts)
     first_trial = np.cumsum([0] + [len(source.recording.annotations) for source in sources])
     return Dataset(
-        label=np.array([example.label for example in examples], str),
+        label=np.array([example.span.label for example in examples], str),
         person=np.array([source.recording.person or "" for source in sources], str)[recording],
         recording=recording,
-        trial=np.array([example.trial for example in examples], np.intp) + first_trial[recording],
+        trial=np.array([example.span.trial for example in examples], np.intp) + first_trial[recording],
         start_s=np.array([example.start_s for example in examples]),
         end_s=np.array([example.end_s for example in examples]),
         place=np.array([place for count in counts for place in range(count)], np.intp),
+        number=np.arange(len(examples)),
         names=tuple(str(source.recording.path) for source in sources),
         sources=tuple(sources),
         notes=tuple(notes),
@@ -96,13 +99,14 @@ def _check_channels(recipe: Recipe, recording: Recording, blink: BlinkSettings) 
 
 def _examples(recipe: Recipe, source: Source) -> list[_Example]:
     training, recording = training_of(recipe), source.recording
+    marker_s = _CUE_S if training.placement == "gesture" else 0.0
     spans = sorted(
-        _Span(note.onset_s, note.onset_s + note.duration_s, trial, label)
+        _Span(note.onset_s, note.onset_s + (note.duration_s or marker_s), trial, label)
         for trial, note in enumerate(recording.annotations)
         if (label := training.label_of(note.text)) and -note.duration_s <= note.onset_s < recording.seconds
     )
     if recipe.trigger == "peaks" or not spans:
-        return [_Example(0, *span) for span in spans]
+        return [_Example(0, span.start_s, span.end_s, span) for span in spans]
     times_s = source.trace(recipe).times_s
     if training.placement == "gesture":
         windows = gesture_windows(source, [(span.start_s, span.end_s) for span in spans], times_s)
@@ -111,7 +115,7 @@ def _examples(recipe: Recipe, source: Source) -> list[_Example]:
         rejected = [note for note in recording.annotations if is_rejected(note.text)]
         chosen = dict(_covered(_joined(spans), rejected, times_s, recipe.window_s, training))
     return [
-        _Example(window, times_s[window] - recipe.window_s, times_s[window], span.trial, span.label)
+        _Example(window, times_s[window] - recipe.window_s, times_s[window], span)
         for window, span in sorted(chosen.items())
     ]
 

@@ -1,7 +1,7 @@
 """One recording, run through the daemon's pipeline. Results are kept, since folds and searches ask again."""
 
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -11,7 +11,7 @@ import numpy as np
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features import Features
-from blinkpilot.files.recording import Recording
+from blinkpilot.files.recording import Annotation, Recording
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.pipeline.windows import Windows
@@ -62,34 +62,34 @@ class Source:
     def __init__(self, recording: Recording, blink: BlinkSettings, cache: Cache) -> None:
         self.recording, self.blink, self._cache = recording, blink, cache
         self.labelled: Indices = np.empty(0, np.intp)  # the windows that are examples, in order
+        self.trials: list[Annotation] = []  # for each of those, the annotation that labelled it
 
     @property
     def samples(self) -> Floats:
-        return self._cache.get(self, self._read)
+        return self._cache.get(self, self.recording.samples)
 
     @cached_property
     def fingerprint(self) -> str:
         return fingerprint(self.piece())
 
-    def piece(self, start_s: float = 0.0, end_s: float = np.inf) -> Recording:
-        """A stretch as a recording of its own. An annotation that is cut keeps the part inside."""
+    def piece(self, start_s: float = 0.0, end_s: float = np.inf, notes: Sequence[Annotation] = ()) -> Recording:
+        """A stretch as a recording of its own, annotated with `notes`, whose times are the whole recording's."""
         whole, rate_hz = self.recording, self.recording.info.rate_hz
         end_s = min(end_s, whole.seconds)
-        span = slice(round(start_s * rate_hz), round(end_s * rate_hz))
-        notes = []
-        for note in whole.annotations:
-            onset_s, last_s = max(note.onset_s, start_s), min(note.onset_s + note.duration_s, end_s)
-            if onset_s < last_s or start_s <= note.onset_s < end_s:
-                notes.append(replace(note, onset_s=onset_s - start_s, duration_s=last_s - onset_s))
-        chunks = lambda: iter([Chunk(self.samples[span])])  # noqa: E731
-        return replace(whole, seconds=end_s - start_s, chunks=chunks, annotations=tuple(notes))
+
+        def chunks() -> Iterator[Chunk]:
+            yield Chunk(self.samples[round(start_s * rate_hz) : round(end_s * rate_hz)])
+
+        moved = tuple(replace(note, onset_s=note.onset_s - start_s) for note in notes)
+        return replace(whole, seconds=end_s - start_s, chunks=chunks, annotations=moved)
 
     def trace(self, recipe: Recipe) -> Trace:
-        return self._cache.get((self, _key(recipe, features=False)), lambda: self._filter(recipe))
+        return self._cache.get((self, pipeline_key(recipe)), lambda: self._filter(recipe))
 
     def rows(self, recipe: Recipe) -> Rows:
         """The features of the labelled windows."""
-        return self._cache.get((self, _key(recipe, features=True)), lambda: self.rows_at(recipe, self.labelled))
+        key = (self, pipeline_key(recipe), msgspec.json.encode(recipe.features))
+        return self._cache.get(key, lambda: self.rows_at(recipe, self.labelled))
 
     def rows_at(self, recipe: Recipe, windows: Indices) -> Rows:
         features, trace = Features(recipe), self.trace(recipe)
@@ -97,15 +97,6 @@ class Source:
         if not np.isfinite(rows).all():
             raise BlinkpilotError(f"{self.recording.path} gives features too large to be of EEG. Check its --unit.")
         return rows.reshape(len(windows), len(features.names))
-
-    def _read(self) -> Floats:
-        samples = self.recording.samples()
-        if not (finite := np.isfinite(samples).all(axis=1)).all():
-            raise BlinkpilotError(
-                f"{self.recording.path} has a value that is not a number at "
-                f"{finite.argmin() / self.recording.info.rate_hz:.1f} s. Cut that part out, or leave the file out."
-            )
-        return samples
 
     def _filter(self, recipe: Recipe) -> Trace:
         info, samples, size = self.recording.info, self.samples, recipe.window
@@ -123,7 +114,9 @@ class Source:
         return Trace(signal, np.array(ends[1:], np.intp), np.array(times_s), size)
 
 
-def _key(recipe: Recipe, features: bool) -> bytes:
-    """All of a recipe that its windows, or its features, depend on."""
-    ignored = {"name", "classifier", "training"} | (set() if features else {"features"})
-    return msgspec.json.encode([value for key, value in msgspec.structs.asdict(recipe).items() if key not in ignored])
+def pipeline_key(recipe: Recipe) -> bytes:
+    """All of a recipe that its windows depend on. A filter's edges stand for its coefficients."""
+    signals = [(each.name, each.low_hz, each.high_hz, each.order, each.notch_hz) for each in recipe.signals]
+    ignored = {"name", "features", "classifier", "training", "signals"}
+    others = [value for key, value in msgspec.structs.asdict(recipe).items() if key not in ignored]
+    return msgspec.json.encode([signals, others])

@@ -21,8 +21,12 @@ class Split:
     folds: list[Fold]
 
     @property
+    def subject(self) -> str:
+        return _KINDS[self.kind][1]
+
+    @property
     def description(self) -> str:
-        return f"{_KINDS[self.kind][1]} ({len(self.folds)} fold{'s' * (len(self.folds) > 1)})"
+        return f"{self.subject} ({len(self.folds)} fold{'s' * (len(self.folds) > 1)})"
 
 
 def split_of(data: Dataset, kind: str = "auto", folds: int | None = None, seed: int = 0, shuffle: bool = True) -> Split:

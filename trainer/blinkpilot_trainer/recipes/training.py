@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, field
+from msgspec.structs import replace
 
 from blinkpilot.models.recipe import Part, Recipe
 from blinkpilot.tomlfile import Section, convert
@@ -24,6 +25,7 @@ class Training(Section, frozen=True, kw_only=True):
     steps: tuple[Part, ...] = ()  # run in order, on the training part only, before the classifier is fitted
     sections: tuple[str, ...] = ()  # added to the report
     search: dict[str, Annotated[list[Any], Meta(min_length=1)]] = field(default_factory=dict)  # for `sweep`
+    blinks: dict[str, Any] = field(default_factory=dict)  # for the trigger "peaks"
     advice: str = ""  # what to record, said when the examples are not enough
 
     def label_of(self, text: str) -> str | None:
@@ -47,3 +49,7 @@ def training_of(recipe: Recipe) -> Training:
     if recipe.trigger == "peaks" or table.get("placement") == "gesture":
         table = {"labels": [f"blink{count}" for count in range(4)], "placement": "gesture"} | table
     return convert(table, Training, f"recipe '{recipe.name}', [training]")
+
+
+def with_labels(recipe: Recipe, labels: tuple[str, ...]) -> Recipe:
+    return replace(recipe, training=recipe.training | {"labels": list(labels)})

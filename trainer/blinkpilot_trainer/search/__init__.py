@@ -1,0 +1,1 @@
+"""Searching mixtures of features and a classifier's settings."""
