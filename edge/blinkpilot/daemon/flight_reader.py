@@ -9,13 +9,14 @@ from blinkpilot.daemon.entries import Began, Decided, Opened, Pushed
 from blinkpilot.daemon.flight_format import Entries, digest
 from blinkpilot.daemon.session import Session
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.events import Event, Gesture, Prediction
+from blinkpilot.events import Action, Alarm, Drive, Event, Fault, Gesture, Prediction, State
 from blinkpilot.files.recording import Annotation, Recording
 from blinkpilot.models.bundle import Bundle, load_bundle
 from blinkpilot.stream import Chunk
 
 FORMAT = "flight record"
 _SAME_TIME_S = 1e-6
+_ANNOTATED = Gesture | State | Drive | Action | Alarm | Fault
 
 
 def read_beginning(path: Path) -> Began:
@@ -26,7 +27,7 @@ def read_beginning(path: Path) -> Began:
 
 
 def read_recording(path: Path) -> Recording:
-    """Decisions become annotations. They are prefixed, so that none is taken for a label to train on."""
+    """Decisions become annotations. They are in brackets, so that none is taken for a label to train on."""
     began, entries = read_beginning(path), Entries(path)
     info, start_t, count, annotations = began.checkpoint.info, began.checkpoint.rest.t, 0, []
     for entry in entries:
@@ -38,7 +39,7 @@ def read_recording(path: Path) -> Recording:
                 raise BlinkpilotError(f"{path} is damaged: its samples do not fit its channels. Copy it again.")
             count += samples.lost + len(samples.data) // (8 * samples.width)
         elif isinstance(entry, Decided):
-            annotations += [_annotation(event, start_t) for event in entry.events]
+            annotations += [_annotation(event, start_t) for event in entry.events if isinstance(event, _ANNOTATED)]
     if not info or not count:
         raise BlinkpilotError(f"{path} holds no signal: no headset was connected. Use another record.")
     notes = [f"begun at {began.started}, by the device's clock"]
@@ -84,12 +85,17 @@ def replay_flight(path: Path, config: Config, bundles: Bundles, warn: Callable[[
 
 
 def _summary(events: list[Event]) -> list[tuple[int, str]]:
-    """Leaves out confidences, whose last digits differ between processors."""
-    return [(round(e.t / _SAME_TIME_S), e.name if isinstance(e, Gesture) else e.describe()) for e in events]
+    return [(round(event.t / _SAME_TIME_S), _words(event)) for event in events]
+
+
+def _words(event: Event) -> str:
+    """Leaves out a gesture's confidence, whose last digits differ between processors."""
+    return event.name if isinstance(event, Gesture) else event.describe()
 
 
 def _annotation(event: Event, start_t: float) -> Annotation:
-    return Annotation(max(event.t - start_t, 0.0), 0.0, f"event: {event.describe()}")
+    text = event.reason if isinstance(event, Fault | Alarm) else _words(event)
+    return Annotation(max(event.t - start_t, 0.0), 0.0, f"[{text}]")
 
 
 def _chunks(path: Path) -> Iterator[Chunk]:

@@ -60,7 +60,8 @@ def test_gestures_are_reported_in_a_fault_and_obeyed_only_if_begun_after_it(bega
 def test_a_pilot_goes_on_from_anothers_rest():
     chair = Cockpit([LAMP])
     chair.blinks(2, at=1)
-    assert (rest := chair.pilot.rest(9)) == Rest(9, True, (), ("lamp",))
+    rest = chair.pilot.rest(9)
+    assert rest == Rest(9, True, (), ("lamp",))
     second = Pilot(Rules(DriveSettings(), [LAMP]), events := [], rest)
     second.hear(Gesture(10, "blink2", 0.9, 9, 9.25))
     assert events[1:] == [Action(10, "lamp", False)]
