@@ -13,6 +13,7 @@ from msgspec import Meta
 
 from blinkpilot.tomlfile import Section
 
+MAX_GAP_S = 1.5
 _RISE_S = 0.2  # a lid closes within this
 _FALL_S = 0.3  # and is well on its way open within this
 _SPACING_S = 0.12  # nobody blinks faster
@@ -28,7 +29,7 @@ class PeakOptions(Section, frozen=True):
     min_size_uv: Annotated[float, Meta(gt=0)] = 30.0
     min_snr: Annotated[float, Meta(gt=0)] = 4.0  # size against the background's typical change
     min_share: Annotated[float, Meta(gt=0, lt=1)] = 0.45  # to be counted, against the largest in the same run
-    max_gap_s: Annotated[float, Meta(ge=0.2, le=1.5)] = 0.58  # between two peaks of one gesture
+    max_gap_s: Annotated[float, Meta(ge=0.2, le=MAX_GAP_S)] = 0.58  # between two peaks of one gesture
     # The confidence that one, two and three blinks need at middle sensitivity. Three can start a motor.
     thresholds: tuple[_Chance, _Chance, _Chance] = (0.5, 0.8, 0.94)
     # The wearer against the people that the model was fitted to; features are divided by these.

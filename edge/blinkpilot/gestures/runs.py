@@ -18,7 +18,7 @@ from blinkpilot.tomlfile import convert
 
 FEATURE_KIND = "blink_runs"
 _STOP_GAP = 1.35  # a stop forgives a slower pair than a gesture does
-_STOP_SHARE = 0.2
+_STOP_SHARE = 0.45  # of min_share: it forgives a more uneven one too
 _NOISE_LAG_S, _NOISE_EVERY_S = 0.06, 0.5
 
 
@@ -26,6 +26,7 @@ _NOISE_LAG_S, _NOISE_EVERY_S = 0.06, 0.5
 class Run:
     t: float  # when it was known to be over
     peaks_t: tuple[float, ...]
+    sizes_uv: tuple[float, ...]
     features: Row
 
 
@@ -49,6 +50,7 @@ class RunFinder:
         self._peaks = PeakFinder(self.options, recipe.rate_hz)
         self._features = RunFeatures(self.options, recipe.rate_hz)
         self._noise_every = recipe.hop * max(1, round(_NOISE_EVERY_S * recipe.rate_hz / recipe.hop))
+        self._stop_share = _STOP_SHARE * self.options.min_share
         self._previous: Peak | None = None
 
     def push(self, samples: Floats) -> Iterator[Blink | SecondBlink | Run]:
@@ -58,7 +60,7 @@ class RunFinder:
                 finder.noise_uv = self._noise_uv()
             for peak in finder.push(ring.latest(hop)[0, 0].tolist()):
                 yield Blink(t, self._time_of(peak))
-                if self._previous and (share := self._pairing(self._previous, peak)) >= _STOP_SHARE:
+                if self._previous and (share := self._pairing(self._previous, peak)) >= self._stop_share:
                     yield SecondBlink(t, self._time_of(self._previous), share)
                 self._previous = peak
             if run := finder.finished_run():
@@ -86,7 +88,7 @@ class RunFinder:
         ignored_uv = max((peak.size_uv for peak in run if peak not in strong), default=0.0)
         window = ring.latest(self._recipe.window)[:, 0]
         features = self._features(strong, ignored_uv, max(self._peaks.noise_uv, 0.5), window, ring.count)
-        return Run(t, tuple(map(self._time_of, strong)), features)
+        return Run(t, tuple(map(self._time_of, strong)), tuple(peak.size_uv for peak in strong), features)
 
 
 def _lag_s(recipe: Recipe) -> float:

@@ -1,7 +1,6 @@
 """The `sim:` source: the simulated wearer's bytes, in real time, through the real decoder."""
 
 import time
-from collections.abc import Callable
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event
@@ -14,23 +13,21 @@ TOUR = (Goal("forward", 2.0), Goal("left", 0.6), Goal("forward", 2.0), Goal("rig
 
 
 class _WearerWire:
-    def __init__(self, wearer: Wearer, in_reach: Callable[[], bool]) -> None:
-        self._wearer, self._in_reach = wearer, in_reach
+    def __init__(self, wearer: Wearer) -> None:
+        self._wearer = wearer
         self._read_s = time.monotonic()
 
     def read(self) -> bytes:
         since_s, self._read_s = self._read_s, time.monotonic()
-        return self._wearer.read(self._read_s - since_s) if self._in_reach() else b""
+        return self._wearer.read(self._read_s - since_s)
 
     def close(self) -> None:
         pass
 
 
 class SimulatedConnection(WireConnection):
-    """The link goes silent whenever `in_reach` says no."""
-
-    def __init__(self, wearer: Wearer, in_reach: Callable[[], bool] = lambda: True) -> None:
-        super().__init__(_WearerWire(wearer, in_reach), ThinkGearDecoder())
+    def __init__(self, wearer: Wearer) -> None:
+        super().__init__(_WearerWire(wearer), ThinkGearDecoder())
         self._wearer = wearer
 
     def hear(self, event: Event) -> None:
