@@ -23,7 +23,7 @@ COMMANDS = {
     "evaluate": (_TRAINER, "score a bundle on recordings"),
     "sweep": (_TRAINER, "search a recipe's features and settings"),
     "deploy": (_EDGE, "install a bundle on a Pi over ssh"),
-    "bench": (_EDGE, "measure what the pipeline costs on this machine"),
+    "bench": (_TRAINER, "measure what the pipeline costs on this machine"),
 }
 
 
