@@ -12,7 +12,7 @@ import msgspec
 from blinkpilot.daemon.client import NoDaemon, connect_socket
 from blinkpilot.daemon.protocol import HOLD_S, STATUS_EVERY_S, Message, Reply, Request, Status, decode, encode
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.events import Drive, Fault, Gesture
+from blinkpilot.events import Alarm, Drive, Fault, Gesture
 
 SILENCE_S = 4 * STATUS_EVERY_S  # after this, the daemon counts as lost
 ANSWER_S = 1.5
@@ -36,7 +36,8 @@ class Chair:
         self.status: Status | None = None  # None while the daemon is lost
         self.command: str | None = None  # the latest motion
         self.gesture: str | None = None
-        self.fault_at_s: float | None = None  # monotonic; None for a fault from before we connected
+        self.fault: Fault | None = None  # the latest fault or alarm since we connected
+        self.fault_at_s = 0.0  # monotonic
 
     async def follow(self) -> NoReturn:
         while True:
@@ -45,7 +46,7 @@ class Chair:
                     while True:
                         async with asyncio.timeout(SILENCE_S):
                             self._hear(await receive())
-            self.status = self.command = self.gesture = self.fault_at_s = None
+            self.status = self.command = self.gesture = self.fault = None
             self._lost.set()
             self._lost = asyncio.Event()
             await asyncio.sleep(_RETRY_S)
@@ -68,7 +69,9 @@ class Chair:
         await self._ask(Request("cue", label))
 
     async def reload(self) -> Status:
-        return await self._ask(Request("reload"), _RELOAD_S)
+        status = await self._ask(Request("reload"), _RELOAD_S)
+        self.status = self.status and status  # the page asks for the model in use before the next status is due
+        return status
 
     async def while_locked(self, work: Callable[[], Coroutine[Any, Any, T]]) -> T:
         """Starts `work` once the chair has confirmed that it is held, and cancels it when that is in doubt.
@@ -149,6 +152,9 @@ class Chair:
             case Gesture():
                 self.gesture = message.name
             case Fault():
-                self.fault_at_s = time.monotonic()
+                self.fault, self.fault_at_s = message, time.monotonic()
+            case Alarm():
+                alarm = Fault(message.t, f"alarm: {message.reason.replace('_', ' ')}", "Check on the wearer.")
+                self.fault, self.fault_at_s = alarm, time.monotonic()
         for listener in self._listeners:
             listener(message)

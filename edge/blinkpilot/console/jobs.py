@@ -24,8 +24,8 @@ _STAGES = {
 }
 
 
-async def run_command(arguments: Sequence[str | Path], hear: Callable[[dict[str, Any]], None] = lambda _: None) -> str:
-    """Passes each JSON line to `hear`. Returns what the command said to people, or raises it if the command failed."""
+async def run_command(arguments: Sequence[str | Path], hear: Callable[[dict[str, Any]], None] = lambda _: None) -> None:
+    """Passes each JSON line to `hear`. If the command fails, raises its message."""
     pipe = asyncio.subprocess.PIPE
     async with child([str(argument) for argument in arguments], _NICENESS, pipe, pipe) as process:
         assert process.stdout
@@ -37,7 +37,6 @@ async def run_command(arguments: Sequence[str | Path], hear: Callable[[dict[str,
         text = (await said).decode(errors="replace")
         if status := await process.wait():
             raise _failure(str(arguments[0]), status, text)
-    return text
 
 
 def _failure(command: str, status: int, said: str) -> BlinkpilotError:
@@ -61,7 +60,7 @@ async def train(shop: Workshop, activity: Activity, title: str, arguments: Seque
     result = await _fit(shop, activity, ["train", *arguments, "--report", model.with_suffix(".html")], model)
     message = " ".join([result["summary"], *result["warnings"]])
     if result["unfit"]:
-        return outcome("warn", "Trained, but not fit to drive with.", message, **_made(model))
+        return outcome("warn", "Trained, but not to be relied on.", message, **_made(model))
     return outcome("good", "Trained.", message, **_made(model))
 
 
@@ -78,8 +77,7 @@ async def _fit(shop: Workshop, activity: Activity, arguments: list[str | Path], 
     try:
         await run_command([*arguments, *shop.config_arguments, "-o", model, "--json"], hear)
     except BlinkpilotError as error:
-        if "summary" not in result:  # otherwise the exit status was the verdict, and the summary says it
-            raise without_folder(error, shop.recordings.path) from None
+        raise without_folder(error, shop.recordings.path) from None
     return result
 
 
@@ -89,4 +87,4 @@ def without_folder(error: BlinkpilotError, folder: Path) -> BlinkpilotError:
 
 
 def _made(model: Path) -> dict[str, Any]:
-    return {"model": model.name if model.exists() else None, "report": model.with_suffix(".html").exists()}
+    return {"model": model.name, "report": model.with_suffix(".html").exists()}

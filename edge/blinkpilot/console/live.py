@@ -15,6 +15,7 @@ from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.stream import StreamInfo
 
 SHOWN_S = 6.0
+_LID_S = 0.15  # a blink reaches this far to each side of its peak
 _KEPT_S = 12.0  # twice what is shown, so that a new viewer's filters have settled
 
 
@@ -42,7 +43,11 @@ class LiveSignal:
         view = self._caught_up(info.rate_hz, channel).view(SHOWN_S, names)
         start_s = view["start_s"]
         view["marks"] = [
-            {"name": gesture.name, "from_s": gesture.began_t - start_s, "to_s": gesture.ended_t - start_s}
+            {
+                "name": gesture.name,
+                "from_s": gesture.began_t - start_s - _LID_S,
+                "to_s": gesture.ended_t - start_s + _LID_S,
+            }
             for gesture in self._gestures
             if gesture.ended_t > start_s
         ]

@@ -20,6 +20,7 @@ from blinkpilot.daemon.session import Session
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Drive, Event, Gesture, Offer, Prompt, State
 from blinkpilot.models.bundle import load_bundle
+from blinkpilot.recording.cues import instruction
 from blinkpilot.stream import StreamInfo
 
 # The wearer cannot unlock the real chair during practice, so a forgotten one must end by itself.
@@ -95,7 +96,7 @@ async def practise(shop: Workshop, activity: Activity) -> dict[str, Any]:
             for event in events:
                 await _announce(event, said, shop, activity)
             shown = {"state": session.state, "ready": session.ready, "offer": session.offer, **said, **room.view()}
-            activity.show("practice", first=config.drive.arm[0], go=config.drive.go, **shown)
+            activity.show("practice", first=instruction(config.drive.arm[0]), go=instruction(config.drive.go), **shown)
     return outcome("calm", "Practice ended by itself,", "so that the wearer can unlock the real chair again.")
 
 
@@ -111,7 +112,7 @@ def _new_session(config: Config, info: StreamInfo) -> Session:
 async def _announce(event: Event, said: dict[str, str | None], shop: Workshop, activity: Activity) -> None:
     match event:
         case Prompt():
-            said["prompt"] = event.gesture
+            said["prompt"] = instruction(event.gesture)
             activity.sound("cue")
             await shop.chair.cue(event.gesture)
         case Offer():

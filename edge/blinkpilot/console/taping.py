@@ -14,9 +14,11 @@ from blinkpilot.console.live import stream_of
 from blinkpilot.console.workshop import Workshop
 from blinkpilot.daemon.protocol import Samples
 from blinkpilot.files import Annotation
-from blinkpilot.recording.cues import Cue, CueRunner
+from blinkpilot.recording.cues import Cue, CueRunner, instruction
 from blinkpilot.recording.recorder import Recorder
 from blinkpilot.stream import Chunk
+
+_FRESH_S = 0.9  # a cue is lit for this long, so that a repeat of the last one shows as new
 
 
 class Tape:
@@ -51,7 +53,7 @@ async def new_tape(shop: Workshop, activity: Activity, stem: str) -> AsyncIterat
         yield tape
     finally:
         activity.show("work", text="Saving…")
-        closing = on_disk(lambda: opening.cancelled() or opening.result().close())
+        closing = on_disk(lambda: None if opening.cancelled() else opening.result().close())
         disk.shutdown(wait=False)
         await asyncio.shield(closing)
         if activity.recording and not tape.path.exists():  # it held no signal
@@ -80,7 +82,8 @@ async def record_cued(shop: Workshop, activity: Activity, stem: str, plan: Seque
             activity.show(
                 "cues",
                 countdown_s=countdown_s,
-                label=runner.current and runner.current.label,
+                instruction=instruction(runner.current.label) if runner.current else "Keep still",
+                fresh=bool(runner.current and now_s < runner.current.onset_s + _FRESH_S),
                 number=cues_given,
                 elapsed_s=now_s,
                 remaining_s=runner.remaining_s,

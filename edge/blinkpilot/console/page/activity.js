@@ -4,7 +4,7 @@ import { button, h, note, refill } from "./dom.js";
 import { attempt, clearNotice } from "./notices.js";
 import { request } from "./server.js";
 import { beep } from "./sound.js";
-import { clock, cueWords } from "./words.js";
+import { clock } from "./words.js";
 
 const KINDS = {
   record: ["Recording", "record"],
@@ -41,11 +41,11 @@ function cueStep() {
   const [done, left] = [h("span"), h("span")];
   return {
     element: h("div.stack", cue, bar, h("p.row.spread.soft", done, left)),
-    update({ countdown_s, label, number, elapsed_s, remaining_s }) {
-      cue.classList.toggle("now", Boolean(label));
-      refill(cue, [countdown_s, label, number], () => countdown_s
+    update({ countdown_s, instruction, fresh, number, elapsed_s, remaining_s }) {
+      cue.classList.toggle("now", fresh);
+      refill(cue, [countdown_s, number, instruction], () => countdown_s
         ? [h("p", "Get ready"), h("p.big", countdown_s)]
-        : h(label ? "p.big" : "p.soft", label ? cueWords(label) : "Keep still"));
+        : [h("p.soft", `Cue ${number}`), h("p.big", instruction)]);
       bar.value = elapsed_s / (elapsed_s + remaining_s);
       refill(done, `${clock(elapsed_s)} recorded`);
       refill(left, `${clock(remaining_s)} to go`);
@@ -75,12 +75,14 @@ let dismissed; // the activity whose outcome has been read
 export function activityPanel(home, idle, { steps = {}, offers = () => [], ended = () => {} }) {
   const makers = { cues: cueStep, work: workStep, ...steps };
   const [outcome, body, title] = [h("div", { role: "status" }), h("div"), h("h2", { tabindex: -1 })];
+  const lock = h("p.soft.small");
   const end = button("", "End now", endActivity);
   const running = h("section.card", { hidden: true },
-    h("div.row.spread", h("div", title, h("p.soft.small", "The real chair is locked first.")), end), body);
+    h("div.row.spread.line", h("div", title, lock), end), body);
   let step;
 
-  function showRunning(activity) {
+  function showRunning(activity, chair) {
+    refill(lock, chair?.held ? "The real chair is locked." : "Locking the real chair…");
     refill(title, titleOf(activity));
     refill(body, [activity.id, activity.step], () => (step = makers[activity.step]()).element);
     step.update(activity.detail);
@@ -94,12 +96,12 @@ export function activityPanel(home, idle, { steps = {}, offers = () => [], ended
 
   return {
     element: h("div.stack", outcome, running, idle),
-    update({ activity }) {
+    update({ activity, chair }) {
       const ours = activity && homeOf(activity) === home ? activity : null;
       const [isRunning, wasRunning] = [Boolean(ours?.running), !running.hidden];
       const finished = ours?.outcome && ours.id !== dismissed ? ours : null;
       [running.hidden, idle.hidden, outcome.hidden] = [!isRunning, isRunning, !finished];
-      if (isRunning) showRunning(ours);
+      if (isRunning) showRunning(ours, chair);
       refill(outcome, finished?.id, () => finished && showOutcome(finished));
       if (isRunning === wasRunning) return;
       (isRunning ? title : document.querySelector("h1")).focus({ preventScroll: true });

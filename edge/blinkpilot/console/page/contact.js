@@ -10,7 +10,7 @@ export function contactRow() {
     const sensors = chair?.connected ? chair.channels.map((name, at) => [name, ...contactWords(chair.contact?.[at])]) : [];
     refill(row, sensors, () => sensors.length
       ? sensors.map(([name, tone, words]) => chip(tone, `${name}: contact ${words}`))
-      : chip("warn", "No signal"));
+      : chair ? chip("warn", "No signal") : "Not known");
   };
   return row;
 }

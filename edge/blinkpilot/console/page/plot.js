@@ -47,12 +47,12 @@ function drawTrace(canvas, values, { seconds, marks = [], ends }, leastUv) {
   const limit = roundUp(Math.max(leastUv, ...values.map(Math.abs)));
   const middle = (height - AXIS) / 2 + 2;
   for (const mark of marks) {
-    const [from, to] = [mark.from_s - 0.15, mark.to_s + 0.15].map((s) => (s / seconds) * width);
+    const [from, to] = [mark.from_s, mark.to_s].map((s) => (s / seconds) * width);
     pen.fillStyle = colour("warn-wash");
     pen.fillRect(from, 0, to - from, height - AXIS);
     pen.fillStyle = colour("warn");
     pen.textAlign = "center";
-    pen.fillText(labelWords(mark.name), (from + to) / 2, 13);
+    if (mark.name) pen.fillText(labelWords(mark.name), Math.min(Math.max((from + to) / 2, 26), width - 26), 13);
   }
   curve(pen, values, (index) => (index / (values.length - 1)) * width, (uv) => middle - (uv / limit) * (middle - 4));
   axis(area, ...ends);

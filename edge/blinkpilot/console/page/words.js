@@ -2,9 +2,6 @@
 
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
-/** Looks a user's own text up in a table, where "constructor" must find nothing. */
-export const lookUp = (table, key) => (Object.hasOwn(table, key) ? table[key] : undefined);
-
 export const RHYTHMS = {
   raw: "as measured",
   delta: "0.1–3.5 Hz",
@@ -17,18 +14,17 @@ export const RHYTHMS = {
 export const REJECTED = "BAD";
 
 const LABELS = {
-  blink0: ["No blink", "Do not blink"],
-  blink1: ["1 blink", "Blink once"],
-  blink2: ["2 blinks", "Blink twice"],
-  blink3: ["3 blinks", "Blink three times"],
-  natural: ["Natural blinking", "Relax, and blink as you normally do"],
-  eyes_open: ["Eyes open", "Open your eyes"],
-  eyes_closed: ["Eyes closed", "Close your eyes"],
-  [REJECTED]: ["Rejected"],
+  blink0: "No blink",
+  blink1: "1 blink",
+  blink2: "2 blinks",
+  blink3: "3 blinks",
+  natural: "Natural",
+  eyes_open: "Eyes open",
+  eyes_closed: "Eyes closed",
+  [REJECTED]: "Rejected",
 };
 
-export const labelWords = (label) => (label == null ? "No label" : lookUp(LABELS, label)?.[0] ?? label);
-export const cueWords = (label) => lookUp(LABELS, label)?.[1] ?? label;
+export const labelWords = (label) => (Object.hasOwn(LABELS, label) ? LABELS[label] : label ?? "No label");
 
 const MOTIONS = { forward: "Moving forward", reverse: "Reversing", left: "Turning left", right: "Turning right" };
 

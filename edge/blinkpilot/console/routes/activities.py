@@ -80,7 +80,7 @@ class Practice(Order, frozen=True):
 
 class Teach(Order, frozen=True):
     seconds: Length = 300.0
-    recipe: str = "motor"
+    recipe: str = "motor-game"
 
     async def carry_out(self, shop: Workshop, activity: Activity) -> Outcome:
         arguments = await _from_menu(recipes=(self.recipe,))

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from importlib.util import find_spec
 from typing import Any
 
 from aiohttp import web
@@ -11,7 +12,6 @@ from blinkpilot.console.boxes import Rating, read_scores, write_scores
 from blinkpilot.console.catalogue import summary_of
 from blinkpilot.console.folder import NotFound
 from blinkpilot.console.routes import SHOP, answer, body_of
-from blinkpilot.console.routes.models import recipe_menu
 from blinkpilot.tomlfile import Section
 
 routes = web.RouteTableDef()
@@ -41,7 +41,7 @@ async def game(request: web.Request) -> web.Response:
     def read() -> dict[str, Any]:
         return {
             "models": [path.name for path in shop.models.files() if summary_of(path).plays_the_game],
-            "recipes": [name for name in recipe_menu()["recipes"] if name.startswith("motor")],
+            "recipes": ["motor-game", *(["motor-game-cnn"] if find_spec("torch") else [])],
             "scores": read_scores(shop.data_path),
         }
 

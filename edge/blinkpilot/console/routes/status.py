@@ -15,6 +15,7 @@ from blinkpilot.console.routes import SHOP, answer, query_of
 from blinkpilot.console.workshop import Workshop
 from blinkpilot.drive.settings import ScanSeconds
 from blinkpilot.errors import BlinkpilotError
+from blinkpilot.recording.cues import instruction
 from blinkpilot.tomlfile import Section
 
 routes = web.RouteTableDef()
@@ -89,12 +90,12 @@ def _chair(shop: Workshop) -> dict[str, Any] | None:
     chair, status = shop.chair, shop.chair.status
     if status is None:
         return None
-    age_s = chair.fault_at_s and round(time.monotonic() - chair.fault_at_s)
+    fault, age_s = chair.fault or status.fault, chair.fault and round(time.monotonic() - chair.fault_at_s)
     return {name: getattr(status, name) for name in (*_PASSED_ON, *_BOUNDS)} | {
         "command": chair.command if status.state == "moving" else None,
         "gesture": chair.gesture,
-        "fault": status.fault and {"reason": status.fault.reason, "advice": status.fault.advice, "age_s": age_s},
+        "fault": fault and {"reason": fault.reason, "advice": fault.advice, "age_s": age_s},
         "model_title": title_of(status.model),
-        "go": shop.config.drive.go,
+        "go": instruction(shop.config.drive.go),
         "bounds": _BOUNDS,
     }

@@ -89,7 +89,7 @@ function scoreTable(scores) {
 
 function stages({ models, recipes }) {
   const length = select([["60", "1 minute"], ["180", "3 minutes"], ["300", "5 minutes"]], "300");
-  const recipe = select(recipes.map((name) => [name, name]), "motor");
+  const recipe = select(recipes.map((name) => [name, name]), "motor-game");
   const model = select(models.map((name) => [name, name]), models[0]);
   const withModel = (kind, text) => button(kind === "play" ? ".primary" : "", text, () => startActivity({ kind, model: model.value }));
   const later = [withModel("adapt", "Tune it for 30 seconds"), withModel("play", "Let the model steer")];

@@ -80,7 +80,9 @@ function editor(name, draft, signal) {
     const path = `${recordingPath(name)}/signal?onset_s=${onset_s}&duration_s=${duration_s}&${plots.query()}`;
     const view = await attempt(() => request("GET", path));
     if (!view || draft.window.onset_s !== onset_s) return;
-    plots.draw({ ...view, ends: [clock(view.start_s), clock(view.start_s + view.seconds)] });
+    const from_s = onset_s - view.start_s;
+    const marks = duration_s < view.seconds - 0.1 ? [{ from_s, to_s: from_s + Math.max(duration_s, 0.02) }] : [];
+    plots.draw({ ...view, marks, ends: [clock(view.start_s), clock(view.start_s + view.seconds)] });
   }
 
   function render() {
@@ -88,7 +90,7 @@ function editor(name, draft, signal) {
     const changes = draft.changed.length;
     refill(place, `Window ${draft.at + 1} of ${draft.windows.length}`);
     fill(verdict, chip(label === REJECTED ? "bad" : "calm", labelWords(label), label === REJECTED ? "bad" : "label"));
-    refill(suggestion, !suggested ? "The model has no suggestion." : suggested === label ? "The model agrees." : `The model suggests: ${labelWords(suggested)}`);
+    refill(suggestion, !suggested ? "No suggestion" : suggested === label ? "The model agrees" : `Suggested: ${labelWords(suggested)}`);
     refill(unsaved, changes ? `${count(changes, "change")} not saved yet.` : "Everything is saved.");
     slider.value = draft.at + 1;
     draft.labels.forEach((option, index) => (buttons[index].ariaPressed = option === label));
@@ -121,7 +123,7 @@ function editor(name, draft, signal) {
       h("p.row.spread", { role: "status" }, place, verdict),
       plots.figures,
       h("div.even", buttons.previous, buttons.next),
-      h("div.row.spread", h("div", { role: "status" }, suggestion), buttons.accept),
+      h("div.row.spread.line", h("div", { role: "status" }, suggestion), buttons.accept),
       h("div.labels", { role: "group", "aria-label": "Set the label" }, draft.labels.map((_, index) => buttons[index])),
       h("div.labels", buttons.remove, buttons.reject, buttons.undo, buttons.save),
       h("div", unsaved, h("p.soft.small", "Reject a spoilt window, and no model will learn from it.")),

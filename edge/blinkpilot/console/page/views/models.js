@@ -13,6 +13,7 @@ function calibrationCard(recordings) {
   const from = select([["", "A new three-minute recording"], ...pairs(recordings)], "");
   return card("Calibrate",
     h("p.soft", "Fits the chair to this wearer's own blinks. Nothing changes until you choose to use the result."),
+    h("p.soft.small", "The cues appear on this screen, so set it to stay on for three minutes."),
     recordings.length > 0 && field("Learn from", from),
     button(".primary", "Calibrate", () => startActivity({ kind: "calibrate", recording: from.value || null })));
 }
@@ -60,7 +61,7 @@ function report(name) {
 
 export function open(reportName) {
   if (reportName) return report(reportName);
-  const [forms, list] = [h("div.stack"), h("div.stack")];
+  const [calibration, list, training] = [h("div"), h("div.stack"), h("div")];
 
   async function change(method, path, body) {
     notify("calm", "Locking the chair and changing its model…");
@@ -83,12 +84,13 @@ export function open(reportName) {
   async function refresh() {
     refreshList();
     const names = (await listRecordings()).recordings.filter(({ problem }) => !problem).map(({ name }) => name);
-    fill(forms, calibrationCard(names));
+    fill(calibration, calibrationCard(names));
     const menu = await attempt(() => request("GET", "recipes"));
-    if (menu) forms.append(trainingCard(names, menu));
+    if (menu) fill(training, trainingCard(names, menu));
   }
 
-  const panel = activityPanel("models", h("div.columns", forms, card("On this chair", list)), {
+  const idle = h("div.stack", h("div.columns", calibration, card("On this chair", list)), training);
+  const panel = activityPanel("models", idle, {
     offers: ({ outcome }) => [
       outcome.usable && button(".primary", "Use this model", () => use(outcome.model)),
       outcome.report && reportLink(outcome.model),

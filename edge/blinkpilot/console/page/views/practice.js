@@ -5,15 +5,15 @@ import { button, card, h, icon, refill } from "../dom.js";
 import { attempt, notify } from "../notices.js";
 import { colour, surface } from "../plot.js";
 import { request } from "../server.js";
-import { capital, count, cueWords, labelWords, percent, stateWords } from "../words.js";
+import { capital, count, labelWords, percent, stateWords } from "../words.js";
 
 /** [the large words, the small ones] */
 function instruction({ state, ready, prompt, offer, command, first, go }) {
   if (!ready) return ["Waiting for a good signal", "Check that the headset touches the skin."];
-  if (state === "locked") return [cueWords(first), "to start unlocking the practice chair"];
-  if (state === "arming") return prompt ? [`${cueWords(prompt)} now`, "Unlocking"] : ["Keep still", "and wait for the beep"];
+  if (state === "locked") return [first, "to start unlocking the practice chair"];
+  if (state === "arming") return prompt ? [`${prompt} now`, "Unlocking"] : ["Keep still", "and wait for the beep"];
   if (state === "moving") return [stateWords({ state, command }).title, "Blink twice to stop"];
-  return offer ? [[icon(offer), capital(offer)], `${cueWords(go)} to choose this`] : ["Keep still", "The choices are coming"];
+  return offer ? [[icon(offer), capital(offer)], `${go} to choose this`] : ["Keep still", "The choices are coming"];
 }
 
 function drawRoom(canvas, { room_m, chair, target, trail }) {

@@ -2,16 +2,19 @@
 
 import { contactRow } from "../contact.js";
 import { card, chip, h, icon, note, refill } from "../dom.js";
-import { capital, count, cueWords, stateWords } from "../words.js";
+import { capital, count, stateWords } from "../words.js";
 
 const LOW_BATTERY_PERCENT = 20;
+const LINK = { true: () => chip("good", "Connected"), false: () => chip("warn", "Not connected") };
+
+const isBlocked = (chair) => !chair.ready && !chair.held;
 
 function explanation(chair) {
   if (chair.held) return "This console is keeping it locked. Blinks cannot unlock it for now.";
   if (chair.state === "moving") return "Two blinks stop it.";
-  if (chair.state === "armed") return `${cueWords(chair.go)} to take what is on offer.`;
+  if (chair.state === "armed") return `${chair.go} to take what is on offer.`;
   if (chair.state === "arming") return "The wearer keeps still, and answers each beep.";
-  if (!chair.ready) return "It cannot be unlocked until the signal is good and any problem below is put right.";
+  if (!chair.ready) return "It cannot be unlocked until the signal is good and the problem below is put right.";
   return "It will not move. Only the wearer can unlock it, by blinking.";
 }
 
@@ -36,7 +39,7 @@ function problem(chair) {
   const minutes = Math.floor(age_s / 60);
   const ago = age_s == null ? "Earlier" : minutes ? `${count(minutes, "minute")} ago` : "Just now";
   return [
-    note(chair.ready ? "calm" : "warn", capital(reason), chair.ready ? ` ${ago}. The signal is good now.` : ` ${ago}.`),
+    note(isBlocked(chair) ? "warn" : "calm", capital(reason), ` ${ago}.`),
     advice && h("div", h("h3", "What to do"), h("p", capital(advice))),
   ];
 }
@@ -47,14 +50,17 @@ export function open() {
   const dryRun = note("calm", "", "This is a dry run. No motor is connected, and STOP reaches no real chair.");
   const fact = (name, value) => h("div.row.spread", h("dt", name), value);
   const facts = h("dl.list", fact("Link", link), fact("Sensors", h("dd", contact)), fact("Battery", charge), fact("Model", model));
+  const faultCard = card("Last problem", fault);
   return {
-    element: h("div.stack", top, h("div.columns", card("Headset", facts), card("Last problem", fault)), dryRun),
+    element: h("div.stack", top, h("div.columns", card("Headset", facts), faultCard), dryRun),
     update({ chair }) {
       refill(top, chair && [chair.state, chair.command, chair.offer, chair.held, chair.ready], () => hero(chair));
-      refill(link, chair?.connected, (up) => !chair ? "Not known" : up ? chip("good", "Connected") : chip("warn", "Not connected"));
-      refill(charge, chair?.battery_percent, battery);
+      refill(link, chair?.connected, (up) => chair ? LINK[up]() : "Not known");
+      refill(charge, chair && [chair.battery_percent], () => chair ? battery(chair.battery_percent) : "Not known");
       refill(model, chair?.model_title ?? "Not known");
-      refill(fault, chair && [chair.fault?.reason, Math.floor(chair.fault?.age_s / 60), chair.ready], () => problem(chair));
+      refill(fault, chair && [chair.fault?.reason, Math.floor(chair.fault?.age_s / 60), isBlocked(chair)], () =>
+        problem(chair));
+      faultCard.classList.toggle("first", Boolean(chair?.fault && (isBlocked(chair) || chair.fault.age_s < 60)));
       contact.update(chair);
       dryRun.hidden = !chair?.dry_run;
     },

@@ -1,0 +1,118 @@
+"""The real chair is locked before anything else happens, and for as long as it goes on."""
+
+import asyncio
+import signal
+import time
+
+import pytest
+
+from blinkpilot.console import practice
+from blinkpilot.console.chair import Chair, NotLocked
+from blinkpilot.daemon.protocol import HOLD_S
+from blinkpilot.files import open_recording
+from tests.fakes.console import Site, recording_path, wait_until, write_simulated
+
+
+def test_blinks_that_arm_the_practice_chair_leave_the_real_one_locked(site):
+    site.begin("practice", "practice")
+    seen, cued_s = len(site.events()), 0
+
+    def armed(activity):
+        nonlocal cued_s
+        if activity["detail"]["state"] == "locked" and activity["detail"]["ready"] and time.monotonic() > cued_s + 4:
+            site.cue("blink3")
+            cued_s = time.monotonic()
+        assert site.status().held
+        return activity["detail"]["state"] == "armed"
+
+    site.wait_for_activity(armed)
+    events = site.events()[seen:]
+    assert {"blink2", "blink3"} <= {event["name"] for event in events if event["event"] == "gesture"}
+    assert not [event for event in events if event["event"] in ("state", "drive", "ready")]
+
+
+def test_a_frozen_daemon_ends_the_recording_and_nothing_can_be_changed(site):
+    path = write_simulated(site.recordings / "old.edf")
+    before, labels = path.read_bytes(), site.ask("GET", recording_path("old.edf") + "/labels")
+    site.begin("record", "cues", name="cut short")
+    site.wait_for_activity(lambda activity: activity["detail"]["elapsed_s"] > 0.2)
+    site.daemon.send_signal(signal.SIGSTOP)
+    try:
+        assert "stopped confirming that it is locked" in site.outcome()["message"]
+        assert open_recording(site.recordings / "cut short.edf").seconds > 0.2
+        stop = site.request("POST", "/api/stop")
+        assert (stop.status, stop.json["confirmed"], site.state()["chair"]) == (503, False, None)
+        change = {"version": labels["version"], "changes": [{"onset_s": 0, "duration_s": 2, "label": "blink1"}]}
+        for request in [
+            ("PATCH", recording_path("old.edf") + "/labels", change),
+            ("PUT", recording_path("new.edf"), b"0"),
+            ("PATCH", "/api/settings", {"sensitivity": 0.9}),
+            ("PUT", "/api/model", {"name": None}),
+            ("PUT", "/api/game/0/rating", {"rating": 3}),
+        ]:
+            assert site.request(*request).status == 503
+        for kind in ("record", "calibrate", "practice", "teach"):
+            assert "did not confirm that it is locked" in site.carry_out(kind)["message"]
+    finally:
+        site.daemon.send_signal(signal.SIGCONT)
+    assert path.read_bytes() == before
+    assert {path.name for path in site.recordings.iterdir()} == {"old.edf", "cut short.edf"}
+    assert not (site.data / "choices.json").exists()
+
+
+def test_stop_ends_the_activity_and_only_one_runs_at_a_time(site):
+    site.begin("practice", "practice")
+    assert site.request("POST", "/api/activity", {"kind": "record"}).status == 409
+    assert site.ask("POST", "/api/stop")["confirmed"]
+    assert site.outcome()["title"] == "Ended."
+    assert any(event.get("reason") == "stopped on request" for event in site.events())
+
+
+def test_work_is_cancelled_if_the_console_itself_stalled_for_longer_than_its_hold(site, monkeypatch):
+    async def stall():
+        real = time.monotonic
+        await asyncio.sleep(0.05)
+        monkeypatch.setattr(time, "monotonic", lambda: real() + HOLD_S)
+        await asyncio.Event().wait()
+
+    async def main():
+        chair = Chair(site.data)
+        following = asyncio.create_task(chair.follow())
+        while not chair.status:
+            await asyncio.sleep(0.01)
+        with pytest.raises(NotLocked, match="It was ended"):
+            await chair.while_locked(stall)
+        following.cancel()
+
+    asyncio.run(main())
+
+
+@pytest.mark.slow
+def test_the_hold_outlasts_a_killed_console_and_then_runs_out(site):
+    site.begin("record", "cues", name="killed")
+    site.wait_for_activity(lambda activity: activity["detail"]["elapsed_s"] > 1.5)
+    site.console.kill()
+    site.console.wait()
+    assert site.status().held
+    wait_until(lambda: not site.status().held)
+    assert open_recording(site.recordings / "killed.edf").seconds >= 1
+
+
+@pytest.mark.slow
+def test_practice_that_nobody_watches_gives_the_chair_back(site):
+    site.begin("practice", "practice")
+    time.sleep(practice.UNWATCHED_S)
+    assert "ended by itself" in site.outcome()["title"]
+    wait_until(lambda: site.status().ready)
+
+
+@pytest.mark.slow
+def test_an_activity_stops_a_moving_chair_and_a_wearer_who_keeps_trying_cannot_arm_it(tmp_path):
+    with Site(tmp_path) as site:
+        site.start("sim:drive")
+        wait_until(lambda: site.status().state == "moving")
+        site.begin("record", "cues", labels=["blink3", "blink2"], seconds=12)
+        status, seen = site.status(), len(site.events())
+        assert (status.state, status.wheels) == ("locked", (0, 0))
+        assert site.outcome()["title"] == "Recorded."
+        assert {event.get("state", "locked") for event in site.events()[seen:]} == {"locked"}

@@ -1,0 +1,227 @@
+"""The page in a real Chromium."""
+
+import shutil
+import signal
+
+import numpy as np
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from blinkpilot.files import Annotation, open_recording
+from blinkpilot.files.edf_writer import replace_annotations
+from blinkpilot.models.bundle import STARTER_PATH
+from tests.fakes.console import DESKTOP, Site, wait_until, write_simulated
+
+MARKUP = "<img src=x onerror=alert(1)>"
+SMALL_TARGETS = """[...document.querySelectorAll("a, button, select, summary, input")]
+    .map((element) => element.closest(".choice") ?? element).filter((element) => element.checkVisibility())
+    .filter((element) => Math.min(element.offsetWidth, element.offsetHeight) < 44)
+    .map((element) => element.outerHTML)"""
+
+
+def tap(page, name, role="button"):
+    page.get_by_role(role, name=name, exact=True).tap()
+
+
+def tab_to(page, name, role="button"):
+    target = page.get_by_role(role, name=name, exact=True)
+    target.wait_for()
+    for _ in range(60):
+        if target.evaluate("element => element === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    raise AssertionError(f"Tab does not reach {name}")
+
+
+def activate(page, name, role="button"):
+    tab_to(page, name, role)
+    page.keyboard.press("Enter")
+
+
+def check_accessible(page):
+    results = Axe().run(page)
+    assert results.violations_count == 0, results.generate_report()
+    assert page.evaluate(SMALL_TARGETS) == []
+    assert page.locator("main").evaluate("main => main.scrollWidth <= main.clientWidth")
+    expect(page.get_by_role("button", name="STOP", exact=True)).to_be_in_viewport(ratio=1)
+
+
+def test_record_fix_a_label_calibrate_switch_and_stop(page, site, tmp_path):
+    page.goto(f"{site.url}#record")
+    page.get_by_text("Name, length and cues").tap()
+    page.get_by_label("Name").fill("First")
+    for label in ("No blink", "1 blink", "3 blinks"):
+        page.get_by_label(label).uncheck()
+    check_accessible(page)
+    tap(page, "Start recording")
+    expect(page.get_by_text("Get ready")).to_be_visible()
+    expect(page.get_by_text("Blink twice")).to_be_visible()
+    check_accessible(page)
+    site.wait_for_activity(lambda activity: activity["detail"]["number"] > 1)
+    tap(page, "End now")
+
+    tap(page, "Check its labels: First.edf", "link")
+    before = open_recording(site.recordings / "First.edf")
+    samples = before.samples()
+    tap(page, "Next")
+    expect(page.get_by_role("button", name="2 blinks")).to_have_attribute("aria-pressed", "true")
+    tap(page, "3 blinks")
+    tap(page, "Save")
+    expect(page.get_by_text("Everything is saved.")).to_be_visible()
+    check_accessible(page)
+    after = open_recording(before.path)
+    assert (before.annotations[0].text, after.annotations[0].text) == ("blink2", "blink3")
+    np.testing.assert_array_equal(after.samples(), samples)
+
+    # Three minutes of the same simulator, made faster than they can be recorded.
+    longer = write_simulated(tmp_path / "Longer.edf", ("blink1", "blink2", "blink3") * 10, idle_s=60)
+    tap(page, "Record", "link")
+    page.get_by_label("Upload a file").set_input_files(longer)
+    expect(page.get_by_text("Added Longer.edf.")).to_be_visible()
+    tap(page, "Models", "link")
+    page.get_by_label("Learn from").select_option("Longer.edf")
+    tap(page, "Calibrate")
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    assert site.outcome()["usable"]
+    tap(page, "Use this model")
+    expect(page.get_by_role("button", name="Switch back to: Starter model")).to_be_visible()
+    assert [site.status().model] == [str(path) for path in site.models.glob("Personal *.bundle")]
+    page.get_by_text("Choose a recipe and recordings").tap()
+
+    tap(page, "STOP")
+    expect(page.locator("#stop-result")).to_contain_text("Stopped.")
+    assert any(event.get("reason") == "stopped on request" for event in site.events())
+    check_accessible(page)
+
+
+def test_by_keyboard_alone(page, site):
+    path = write_simulated(site.recordings / "a.edf", ("blink2", "blink3"))
+    replace_annotations(path, [Annotation(4, 2, "blink1"), Annotation(8, 2, "blink3")])
+    page.set_viewport_size(DESKTOP)
+    page.goto(site.url)
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("button", name="STOP")).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.locator("#stop-result")).to_contain_text("Stopped.")
+    check_accessible(page)
+
+    activate(page, "Label", "link")
+    activate(page, "Open: a.edf", "link")
+    expect(page.get_by_text("Window 1 of 6")).to_be_visible()
+    for key in ["x", "ArrowRight", "1", "ArrowRight", "a", "ArrowRight", "3", "u", "ArrowRight", "Delete", "s"]:
+        page.keyboard.press(key)
+    expect(page.get_by_text("Everything is saved.")).to_be_visible()
+    assert [(m.onset_s, m.text) for m in open_recording(path).annotations] == [(0, "BAD"), (2, "blink1"), (4, "blink2")]
+
+    activate(page, "Practice", "link")
+    activate(page, "Start practice")
+    tab_to(page, "Sensitivity", "slider")
+    page.keyboard.press("ArrowRight")
+    wait_until(lambda: site.status().sensitivity == 0.55)
+    expect(page.get_by_role("img", name="The practice room. The target is 2 m ahead.")).to_be_visible()
+    check_accessible(page)
+    page.keyboard.press("Escape")
+    assert site.outcome()["title"] == "Ended."
+
+    activate(page, "Game", "link")
+    tab_to(page, "Start teaching")
+    check_accessible(page)
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("The box is to the")).to_be_visible()
+    page.keyboard.down("ArrowRight")
+    site.wait_for_activity(lambda activity: activity["detail"]["bar_x"] > 0.5)
+    page.keyboard.up("ArrowRight")
+    check_accessible(page)
+
+
+def test_the_live_view_draws_each_rhythm_that_is_switched_on(page, site):
+    page.goto(f"{site.url}#live")
+    expect(page.get_by_text("Peak ").locator("visible=true")).to_have_count(6)
+    expect(page.get_by_text("Fp1: contact good")).to_be_visible()
+    page.get_by_role("checkbox", name="Alpha").uncheck()
+    expect(page.get_by_role("img", name="Alpha spectrum")).to_be_hidden()
+    inked = "canvas => canvas.getContext('2d').getImageData(0, 0, canvas.width, 60).data.some(Boolean)"
+    assert page.get_by_role("img", name="Beta signal over time").evaluate(inked)
+    check_accessible(page)
+
+
+def test_names_and_labels_are_shown_as_text(page, site):
+    path = write_simulated(site.recordings / f"{MARKUP}.edf")
+    replace_annotations(path, [Annotation(0, 2, MARKUP), Annotation(2, 2, "constructor")])
+    (site.models / f"{MARKUP}.bundle").write_bytes(b"")
+    for view, text in [("record", f"{MARKUP}.edf"), ("models", MARKUP), ("label", f"{MARKUP}.edf")]:
+        page.goto(f"{site.url}#{view}")
+        expect(page.locator("strong").get_by_text(text, exact=True)).to_be_visible()
+        assert page.locator("main img").count() == 0
+    tap(page, f"Open: {MARKUP}.edf", "link")
+    for label in (MARKUP, "constructor"):
+        expect(page.get_by_role("button", name=label, exact=True)).to_be_visible()
+    assert page.locator("main img").count() == 0
+
+
+def test_a_page_that_has_lost_the_console_or_the_daemon_says_so_and_so_does_stop(page, site):
+    page.goto(f"{site.url}#practice")
+    tap(page, "Start practice")
+    expect(page.get_by_role("img", name="The practice room")).to_be_visible()
+    site.console.send_signal(signal.SIGSTOP)  # as when Wi-Fi goes: nothing closes, and nothing comes
+    try:
+        tap(page, "STOP")
+        expect(page.locator("#lost")).to_contain_text("cannot reach the chair's computer")
+        expect(page.get_by_role("img", name="The practice room")).to_be_hidden()
+        expect(page.locator("#stop-result")).to_contain_text("Stop NOT confirmed")
+    finally:
+        site.console.send_signal(signal.SIGCONT)
+    expect(page.locator("#lost")).to_be_empty()
+
+    site.outcome()
+    site.begin("practice", "practice")
+    site.daemon.kill()
+    site.daemon.wait()
+    expect(page.locator("#lost")).to_contain_text("driving program is not answering")
+    expect(page.locator("#state")).to_have_text("State unknown")
+    expect(page.get_by_text("stopped confirming that it is locked")).to_be_visible()
+    check_accessible(page)
+    site.start_daemon()
+    expect(page.locator("#state")).to_contain_text("Locked")
+    expect(page.locator("#lost")).to_be_empty()
+
+
+def test_a_paired_phone_follows_the_feed_and_reads_a_report_whose_script_does_not_run(page, tmp_path):
+    with Site(tmp_path) as site:
+        site.start_console("--host", "0.0.0.0", "--source", "sim:")
+        shutil.copy(STARTER_PATH, site.models / "Mine.bundle")
+        (site.models / "Mine.html").write_text("<p>As written</p><script>document.body.textContent = 'Ran'</script>")
+        page.goto(site.url)
+        expect(page.get_by_role("heading", name="This phone is not paired yet")).to_be_visible()
+        page.goto(f"{site.url}?token={(site.data / 'console-token').read_text().strip()}")
+        assert page.url == site.url
+        expect(page.locator("#state")).to_contain_text("Locked")
+        tap(page, "Models", "link")
+        tap(page, "Report: Mine.bundle", "link")
+        expect(page.frame_locator("iframe").locator("p")).to_have_text("As written")
+
+
+@pytest.mark.slow
+def test_stop_stops_a_moving_chair(page, tmp_path):
+    with Site(tmp_path) as site:
+        page.goto(site.start("sim:drive").url)
+        expect(page.get_by_role("heading", name="Moving forward")).to_be_visible()
+        tap(page, "STOP")
+        expect(page.locator("#stop-result")).to_contain_text("Stopped.")
+        assert site.status().wheels == (0, 0)
+        decided = [event.get("reason") or event.get("command") or event.get("state") for event in site.events()]
+        at = decided.index("stopped on request")
+        assert decided[at : at + 3] == ["stopped on request", "stop", "locked"]
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(400)
+def test_a_whole_guided_calibration(page, site):
+    page.goto(f"{site.url}#models")
+    tap(page, "Calibrate")
+    expect(page.get_by_text("blink as you usually do")).to_be_visible(timeout=200_000)
+    expect(page.get_by_role("button", name="Close")).to_be_visible(timeout=150_000)
+    [recording] = map(open_recording, site.recordings.iterdir())
+    assert {mark.text for mark in recording.annotations} == {"blink1", "blink2", "blink3", "natural"}
+    assert (site.models / site.outcome()["model"]).exists()
