@@ -7,7 +7,7 @@ import struct
 import subprocess
 import sys
 from collections.abc import Iterator
-from pathlib import Path
+from contextlib import closing
 
 from blinkpilot.config import Config
 from blinkpilot.device.findings import Finding
@@ -45,10 +45,10 @@ def check_runtime() -> Iterator[Finding]:
 
 def check_pin_library() -> Iterator[Finding]:
     if choose_library() == "lgpio":
-        from blinkpilot.outputs.lgpio_pins import find_header
+        from blinkpilot.outputs.lgpio_pins import HeaderFactory
 
-        number, label = find_header(system_path("/dev"))
-        yield Finding("ok", "pin library", f"lgpio, on gpiochip{number} ({label})")
+        with closing(HeaderFactory(system_path("/dev"))) as header:
+            yield Finding("ok", "pin library", f"lgpio, on gpiochip{header.chip} ({header.label})")
     elif os.access(system_path("/dev/gpiomem"), os.R_OK | os.W_OK):
         yield Finding("warn", "pin library", "RPi.GPIO, whose pins stay driven after a crash", INSTALL_LGPIO)
     else:
@@ -77,23 +77,25 @@ def check_permissions(config: Config) -> Iterator[Finding]:
         yield Finding("ok", "permissions", f"can write in {folder}")
     else:
         yield Finding("FAIL", "permissions", f"cannot write in {folder}", f"Check data_dir. {_join('blinkpilot')}")
-    for port in dict.fromkeys(wiring.port for wiring in config.outputs.motors.sabertooths()):
-        yield _check_motor_port(port)
+
+
+def check_motor_ports(settings: OutputSettings) -> Iterator[Finding]:
+    return map(_check_motor_port, dict.fromkeys(wiring.port for wiring in settings.motors.sabertooths()))
 
 
 def _check_motor_port(port: str) -> Finding:
     enable = "In `sudo raspi-config`, Interface Options, Serial Port: login shell off, hardware on. Then restart."
-    if not Path(port).exists():
+    if not system_path(port).exists():
         fix = enable if port in HEADER_UARTS else "Plug it in, and see `ls /dev/serial/by-id` for its name."
         return Finding("FAIL", "motor port", f"{port} does not exist", fix)
-    if port in HEADER_UARTS and has_serial_console():
+    if port in HEADER_UARTS and _has_serial_console():
         return Finding("FAIL", "motor port", f"Linux prints its messages on {port}, to the motor driver", enable)
-    if not os.access(port, os.R_OK | os.W_OK):
+    if not os.access(system_path(port), os.R_OK | os.W_OK):
         return Finding("FAIL", "motor port", f"this user may not use {port}", _join("dialout"))
     return Finding("ok", "motor port", port)
 
 
-def has_serial_console() -> bool:
+def _has_serial_console() -> bool:
     try:
         return bool(re.search(r"\bconsole=(serial0|ttyAMA0|ttyS0)\b", system_path("/proc/cmdline").read_text()))
     except OSError:

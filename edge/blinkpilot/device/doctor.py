@@ -22,13 +22,14 @@ def examine(config_path: Path | None, source: str | None) -> Iterator[Finding]:
         yield from _guarded("pin library", board_checks.check_pin_library())
         yield from board_checks.check_pin_release()
     try:
-        config = with_choices(load_device_config(config_path)).overridden(source)
+        config = load_device_config(config_path).overridden(source)
     except BlinkpilotError as error:
         yield Finding("FAIL", "configuration", str(error))
         return
     yield Finding("ok", "configuration", str(config_path or installed_config_path() or "the wheelchair profile"))
     yield from board_checks.check_wiring(config.outputs)
-    yield from _guarded("permissions", board_checks.check_permissions(config))
+    yield from board_checks.check_permissions(config)
+    yield from board_checks.check_motor_ports(config.outputs)
     if runtime_works:  # the rest would import it
         yield from _examine_signal_path(config, as_service=config_path is None and bool(installed_config_path()))
 
@@ -37,6 +38,8 @@ def _examine_signal_path(config: Config, as_service: bool) -> Iterator[Finding]:
     from blinkpilot.device import headset_checks
 
     models_load = yield from _guarded("model", _check_models(config, as_service))
+    if models_load:
+        config = with_choices(config)
     status = _daemon_status(config)
     if status:
         yield Finding("ok", "service", f"running, {status.state}{', as a dry run' if status.dry_run else ''}")
@@ -55,6 +58,7 @@ def _examine_signal_path(config: Config, as_service: bool) -> Iterator[Finding]:
 def _check_models(config: Config, as_service: bool) -> Iterator[Finding]:
     from blinkpilot.device.fitness import require_runnable
 
+    config = with_choices(config)
     bundles = require_runnable(config)
     paths = [config.blink.model, *(entry.bundle for entry in config.models), *(entry.bundle for entry in config.guards)]
     for path, bundle in zip(paths, bundles.all(), strict=False):

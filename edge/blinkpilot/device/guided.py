@@ -102,7 +102,7 @@ class GuidedTest:
             self._start("Press Enter to run the motors. At the beep the heartbeat ends, as if the Pi had hung.")
             self._turn_wheels(left, right, RUN_S, then_without_heartbeat_s=2 * RUN_S)
             fix = "The heartbeat relay is not cutting the motors. Carry nobody until it does: see docs/wiring.md."
-            yield self._judge("heartbeat", "Did they stop within half a second of the beep?", "the relay", fix)
+            yield self._judge("heartbeat", "Did they lose power within half a second of the beep?", "the relay", fix)
 
     def _test_switches(self) -> Iterator[Finding]:
         for name, switch in self._settings.switches.items():

@@ -10,7 +10,7 @@ from blinkpilot.device.findings import Finding
 from blinkpilot.device.fitness import require_runnable
 from blinkpilot.device.installation import system_path
 from blinkpilot.headsets.contact import LOST_BELOW
-from blinkpilot.headsets.link import Delivery, Down, Link, Up
+from blinkpilot.headsets.link import Delivery, Down, Ended, Link, Up
 from blinkpilot.headsets.scan import Reach, headsets_in_reach
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.headsets.transports.rfcomm import ADDRESS, require_bluetooth_sockets
@@ -77,15 +77,18 @@ def check_through_daemon(status: Status) -> Iterator[Finding]:
 
 
 def check_signal(config: Config, models_load: bool) -> Iterator[Finding]:
-    info, contact = None, None
+    info: StreamInfo | None = None
+    contact = None
     deadline_s = time.monotonic() + CONNECT_S
     with Link(config.source) as link:
         while time.monotonic() < deadline_s:
             match link.get(0.1):
-                case Up(info=info):
-                    deadline_s = time.monotonic() + LISTEN_S
+                case Up() as up:
+                    info, deadline_s = up.info, time.monotonic() + LISTEN_S
                 case Delivery(chunks=chunks):
                     contact = next((chunk.contact for chunk in reversed(chunks) if chunk.contact), contact)
+                case Ended():
+                    break
                 case Down(reason=reason, advice=advice):
                     hint = "" if info else " Or set `address` under [source] to a headset in reach."
                     yield Finding("FAIL", "headset", reason, advice + hint)
@@ -107,8 +110,9 @@ def _check_contact(channels: tuple[str, ...], contact: tuple[float, ...] | None)
     if contact is None:
         return
     if lost := [name for name, quality in zip(channels, contact, strict=False) if quality < LOST_BELOW]:
-        verdict = "FAIL" if len(lost) == len(channels) else "warn"
-        yield Finding(verdict, "contact", f"none on {', '.join(lost)}", _WEAR_IT)
+        yield Finding(
+            "FAIL" if len(lost) == len(channels) else "warn", "contact", f"none on {', '.join(lost)}", _WEAR_IT
+        )
     else:
         yield Finding("ok", "contact", "good")
 

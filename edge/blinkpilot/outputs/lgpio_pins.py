@@ -13,8 +13,8 @@ from blinkpilot.outputs.pins import OutputError
 HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
 
 
-def find_header(devices: Path) -> tuple[int, str]:
-    """The number and label of the header's GPIO chip. Kernel updates change the number, never the label."""
+def _open_header_chip(devices: Path) -> tuple[int, int, str]:
+    """The chip's handle, number and label. Kernel updates change the number, never the label."""
     chips = sorted(devices.glob("gpiochip[0-9]*"))
     for chip in chips:
         number = int(chip.name.removeprefix("gpiochip"))
@@ -23,9 +23,9 @@ def find_header(devices: Path) -> tuple[int, str]:
         except lgpio.error:
             continue
         label = lgpio.gpio_get_chip_info(handle)[3]
-        lgpio.gpiochip_close(handle)
         if label in HEADER_LABELS:
-            return number, label
+            return handle, number, label
+        lgpio.gpiochip_close(handle)
     if any(not os.access(chip, os.R_OK | os.W_OK) for chip in chips):
         raise OutputError("this user may not use the pins. Run `sudo adduser $USER gpio`, then log in again.")
     raise OutputError(f"no GPIO chip in {devices} is labelled {' or '.join(HEADER_LABELS)}. Use Raspberry Pi OS.")
@@ -33,9 +33,8 @@ def find_header(devices: Path) -> tuple[int, str]:
 
 class HeaderFactory(LGPIOFactory):
     def __init__(self, devices: Path) -> None:
-        LocalPiFactory.__init__(self)  # gpiozero 2.0.1 ignores its `chip` argument, and guesses
-        self._chip, self.label = find_header(devices)
-        self._handle = lgpio.gpiochip_open(self._chip)
+        LocalPiFactory.__init__(self)  # LGPIOFactory guesses the chip's number
+        self._handle, self._chip, self.label = _open_header_chip(devices)
         self.pin_class = _HeaderPin
 
 

@@ -57,13 +57,20 @@ def open_header() -> tuple[Any, Callable[[], None] | None]:
     return RPiGPIOFactory(), None
 
 
+def _leave_dead_end() -> None:
+    """For a working directory that cannot be returned to: one that was deleted, or is barred under `sudo -u`."""
+    try:
+        os.chdir(Path.cwd())
+    except OSError:
+        os.chdir("/")
+
+
 def _load_lgpio() -> bool:
     # Importing lgpio makes a pipe in the working directory, and fails if it cannot. Lend it one.
     try:
         folder = tempfile.mkdtemp(prefix="blinkpilot-", dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else None)
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        if not os.access(".", os.X_OK):  # as under `sudo -u`: there would be no way back
-            os.chdir("/")
+        _leave_dead_end()
         with chdir(folder):
             import lgpio
     except ImportError:

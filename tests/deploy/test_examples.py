@@ -1,0 +1,88 @@
+"""Each example configuration: read, and run by the control loop on mock pins for a simulated wearer."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from blinkpilot.config import Config, load_config
+from blinkpilot.daemon.bundles import load_bundles
+from blinkpilot.daemon.loop import ControlLoop
+from blinkpilot.daemon.session import Session
+from blinkpilot.device import board_checks, setup
+from blinkpilot.errors import BlinkpilotError
+from blinkpilot.headsets.link import Delivery, Up
+from blinkpilot.headsets.thinkgear import ThinkGearDecoder
+from blinkpilot.outputs.boards import mock_pins
+from blinkpilot.outputs.rig import Rig
+from blinkpilot.simulation.wearer import Goal, Wearer
+
+EXAMPLES = Path(__file__).parents[2] / "deploy/examples"
+every_example = pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+
+
+class HurriedLink:
+    """A wearer's bytes through the real decoder, on a clock that does not wait."""
+
+    def __init__(self, wearer):
+        self.wearer, self.hear = wearer, wearer.hear
+        self._decoder = ThinkGearDecoder()
+        self.counts, self._first = self._decoder.counts, [Up(self._decoder.info)]
+
+    def get(self, timeout_s):
+        if self._first:
+            return self._first.pop()
+        since_s = self.wearer.now_s
+        return Delivery(self._decoder.feed(self.wearer.read(1 / 32)), self.wearer.now_s, since_s)
+
+
+@pytest.mark.parametrize(
+    ("example", "choice", "levels"),
+    [
+        ("wheelchair", "forward", {12: 0.5, 13: 0, 16: 0.5, 17: 0, 22: 1}),
+        ("powerchair", "left", {5: 1, 6: 1, 7: 0, 8: 1}),
+        ("robot", "right", {12: 0.5, 17: 1, 27: 0, 13: 0.5, 23: 0, 24: 1, 22: 1}),
+        ("single-motor", "reverse", {12: 0.7, 17: 0, 27: 1}),
+        ("switch-box", "lamp", {5: 1, 6: 0}),
+    ],
+)
+def test_a_wearer_arms_it_and_gets_what_they_choose(example, choice, levels):
+    config, pins = load_config(EXAMPLES / f"{example}.toml"), mock_pins()
+    link = HurriedLink(Wearer([Goal(choice, 3.0)] * 3, seed=1))
+    with Rig(config.outputs, pin_factory=pins) as rig:
+        session = Session(config, load_bundles(config))
+        loop = ControlLoop(session, link, rig, lambda events: None, clock=lambda: link.wearer.now_s)
+        while {pin: pins.pin(pin).state for pin in levels} != pytest.approx(levels):
+            assert link.wearer.now_s < 120
+            loop.turn()
+    assert all(pins.pin(pin).state == safe for _, pin, safe in config.outputs.pins() if safe is not None)
+
+
+def test_the_wheelchair_example_is_the_default():
+    assert load_config(EXAMPLES / "wheelchair.toml") == Config()
+
+
+@every_example
+def test_its_diagram_names_the_pins_that_it_uses(path):
+    diagram = path.read_text().partition("[source]")[0]
+    drawn = {int(pin) for pins in re.findall(r"GPIO ((?:\d+, )*\d+)", diagram) for pin in pins.split(", ")}
+    assert drawn == {pin.number for pin in load_config(path).outputs.pins()}
+
+
+@every_example
+def test_nothing_that_moves_is_on_a_pin_that_is_high_at_boot(path):
+    assert not [it for it in board_checks.check_wiring(load_config(path).outputs) if "while the Pi starts" in it.text]
+
+
+@every_example
+def test_the_installer_fills_in_the_headset_and_the_data_folder(path, tmp_path):
+    setup.write(str(path), str(tmp_path / "config.toml"), 'muse:Zoë\'s "Muse" \\1')
+    config = load_config(tmp_path / "config.toml")
+    assert (config.source.address, config.data_dir) == ('muse:Zoë\'s "Muse" \\1', "/var/lib/blinkpilot")
+    assert config.outputs == load_config(path).outputs
+
+
+def test_the_installer_writes_nothing_for_a_source_that_is_none(tmp_path):
+    with pytest.raises(BlinkpilotError, match="KIND:WHERE"):
+        setup.write(str(EXAMPLES / "robot.toml"), str(tmp_path / "config.toml"), "AA-BB")
+    assert not list(tmp_path.iterdir())
