@@ -78,13 +78,14 @@ def dialect_of(lines: Sequence[str]) -> Dialect:
 
 
 def _one_column_of_decimals(lines: Sequence[str]) -> bool:
-    """Whether rows such as 12,5 are one number: under a heading with no comma, or beside 12,05 or -0,5."""
+    """Whether rows such as 12,5 are one number: so a heading with no comma, a 12,05 or one-sided signs say."""
     numeric = [line for line in lines if re.fullmatch(r"[+-]?\d{1,20}(,\d+)?", line)]
     if 2 * len(numeric) <= len(lines):
         return False
     if first := lines.index(numeric[0]):
         return "," not in lines[first - 1] and not _counts_up(numeric)
-    return any(re.search(r",0\d|^-0,", line) for line in numeric)
+    signed = any(line[0] == "-" for line in numeric) and len({line.partition(",")[2] for line in numeric}) >= 8
+    return signed or any(re.search(r",0\d|^-0,", line) for line in numeric)
 
 
 def _counts_up(lines: Sequence[str]) -> bool:

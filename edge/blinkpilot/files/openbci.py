@@ -6,6 +6,7 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
 from blinkpilot.files.hints import Hints
 from blinkpilot.files.layout import Channel, Layout, markers
+from blinkpilot.files.names import printable
 from blinkpilot.files.recording import Recording
 from blinkpilot.files.stamps import epoch_unit_s, is_clock, time_column
 from blinkpilot.files.table import Table, table_of
@@ -25,17 +26,18 @@ def recognises(content: Content) -> bool:
 def read(content: Content, hints: Hints) -> Recording:
     table = table_of(content)
     assert table
-    count = _channel_count(content, table)
+    columns = _channel_columns(content, table)
+    count = len(columns)
     board = _setting(content, r"board\W+(\S+)").casefold()
     headset = "Ganglion" if "ganglion" in board or (not board and count == 4) else "Cyton"
     rate = _setting(content, r"sample rate\W+(\d{1,6}(?:[.,]\d+)?)")
     layout = Layout(
         "OpenBCI GUI",
-        tuple(Channel(1 + at, PLACEMENT[at] if at < len(PLACEMENT) else "") for at in range(count)),
+        tuple(Channel(at, name) for at, name in zip(columns, (*PLACEMENT, *[""] * count), strict=False)),
         assumed_names=PLACEMENT_NOTE,
         rate_hz=float(rate.replace(",", ".")) if rate else None,
         headset_rates_hz=(125, 200, 250),
-        time=time_column(table, _time_at(table, count)),
+        time=time_column(table, _time_at(table)),
         labels=markers(table.find("markerchannel")),
         headset=headset if not board or headset.casefold() in board else None,
         zeros_are_missing=True,
@@ -45,22 +47,22 @@ def read(content: Content, hints: Hints) -> Recording:
 
 
 def _setting(content: Content, pattern: str) -> str:
-    found = (re.match(rf"\W*{pattern}", line, re.IGNORECASE) for line in head_lines(content)[:20])
+    found = (re.search(rf"(?i)[%#] ?{pattern}", printable(line)) for line in head_lines(content)[:20])
     return next((match[1] for match in found if match), "")
 
 
-def _channel_count(content: Content, table: Table) -> int:
-    """The earliest files do not state it; three accelerometer columns follow the channels there."""
+def _channel_columns(content: Content, table: Table) -> list[int]:
+    """The earliest files do not state their number; three accelerometer columns follow the channels there."""
+    if named := [at for number in range(table.width) if (at := table.find(f"exgchannel{number}")) is not None]:
+        return named
     stated = int(_setting(content, r"number of channels\W+(\d{1,4})") or 0)
-    named = sum(key.startswith("exgchannel") for key in table.keys)
-    count = stated or named or next((count for count in _COUNTS if count < len(table.numeric)), 1)
+    count = stated or next((count for count in _COUNTS if count < len(table.numeric)), 1)
     if count >= table.width:
         raise BlinkpilotError(f"{content.path} should have {count} channels, but its rows are shorter. Copy it again.")
-    return count
+    return list(range(1, 1 + count))
 
 
-def _time_at(table: Table, count: int) -> int | None:
+def _time_at(table: Table) -> int | None:
     """A Unix time if there is one. In the oldest files, there is only the time of day, or nothing."""
-    after = range(count + 1, table.width)
-    dated = [at for at in after if at in table.numeric and epoch_unit_s(table.numbers(at))]
-    return next(iter(dated or [at for at in after if is_clock(table, at)]), None)
+    dated = [at for at in table.numeric if epoch_unit_s(table.numbers(at))]
+    return next(iter(dated or [at for at in range(table.width) if is_clock(table, at)]), None)

@@ -13,6 +13,8 @@ from blinkpilot.files.table import COMMENT, Table, heading_key
 from blinkpilot.files.text import Lines, line_blocks
 from blinkpilot.stream import Floats
 
+_SOMETHING = re.compile(r"[\w?]")  # separators alone, or a ruled line, make no row
+
 
 @dataclass(frozen=True)
 class Block:
@@ -57,7 +59,7 @@ class Rows:
         numbers, kept = [], []
         for number, line in enumerate(lines.texts, lines.first):
             cells = self._table.dialect.split(line)
-            if not any(cells):
+            if not _SOMETHING.search(line):
                 continue
             try:
                 numbers.append(self._parse(cells))
@@ -73,7 +75,7 @@ class Rows:
     def _parse(self, cells: list[str]) -> list[float | None]:
         table = self._table
         if len(cells) < self._least_cells or any(cells[table.width :]):
-            raise ValueError(f"it has {len(cells)} cells, where the table has {table.width}")
+            raise ValueError(f"the table has {table.width} cells in a row, and this has {len(cells)}")
         numbers = [table.dialect.number(cells[at]) for at in self._numeric]
         if None in numbers:
             at = self._numeric[numbers.index(None)]

@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from blinkpilot.files.limits import MAX_RATE_HZ
 from blinkpilot.files.table import Table
 from blinkpilot.stream import Floats
 
@@ -24,9 +25,6 @@ class TimeColumn:
     at: int
     unit_s: float | None  # None: a date or a time of day
     jump_s: float  # a longer step between two rows is a gap
-
-    def seconds(self, numbers: Floats, cells: Sequence[str]) -> Floats:
-        return numbers * self.unit_s if self.unit_s else np.array([clock_s(cell) for cell in cells])
 
 
 @lru_cache(maxsize=64)
@@ -53,7 +51,8 @@ def time_column(table: Table, at: int | None, unit_s: float | None = None) -> Ti
     numbers = table.numbers(at)
     if at not in table.numeric or not len(numbers):
         return None
-    unit_s = unit_s or epoch_unit_s(numbers) or 1.0
+    in_days = 0 < np.ptp(numbers) < len(numbers) / MAX_RATE_HZ  # a spreadsheet's dates; too fast to be seconds
+    unit_s = unit_s or epoch_unit_s(numbers) or (_DAY_S if in_days else 1.0)
     return TimeColumn(at, unit_s, _jump_s(numbers * unit_s))
 
 

@@ -1,6 +1,7 @@
 """The first pass through a table: it checks every row, and gathers all but the signal itself."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
@@ -9,13 +10,14 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
 from blinkpilot.files.dialect import MISSING, Dialect, unguard_formula
 from blinkpilot.files.layout import Labels, Layout
 from blinkpilot.files.limits import MAX_ANNOTATIONS, check_count
 from blinkpilot.files.names import tidy_label
 from blinkpilot.files.rows import Block, Rows
-from blinkpilot.files.stamps import Stamps
+from blinkpilot.files.stamps import Stamps, TimeColumn, clock_s
 from blinkpilot.files.table import Table
 from blinkpilot.stream import Floats
 
@@ -61,7 +63,7 @@ def survey_table(content: Content, table: Table, layout: Layout, columns: Sequen
         if real.any():
             _add_signal(survey, signal[real], numbers[real])
         if time and survey.stamps:
-            survey.stamps.add(numbers[real], time.seconds(block.numbers[:, -1], block.texts[0] if text else [])[real])
+            survey.stamps.add(numbers[real], _times_s(content, time, block)[real])
             check_count(content.path, len(survey.stamps.jumps), MAX_ANNOTATIONS, "jumps in its time stamps")
         if labels:
             _add_labels(survey.spans, labels, table.dialect, block, numbers.tolist())
@@ -69,6 +71,14 @@ def survey_table(content: Content, table: Table, layout: Layout, columns: Sequen
         survey.rows += int(timed.sum())
     survey.notes = rows.notes
     return survey
+
+
+def _times_s(content: Content, time: TimeColumn, block: Block) -> Floats:
+    if time.unit_s:
+        return block.numbers[:, -1].clip(-1e30, 1e30) * time.unit_s
+    if word := next((cell for cell in block.texts[0] if cell[:1].isalpha() and not re.search(r"\d", cell)), None):
+        raise BlinkpilotError(f"{content.path} has a row with {word[:40]!r} for its time stamp. Delete that row.")
+    return np.array([clock_s(cell) for cell in block.texts[0]])
 
 
 def _add_signal(survey: Survey, signal: Floats, numbers: NDArray[np.int64]) -> None:

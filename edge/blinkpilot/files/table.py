@@ -3,11 +3,12 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import zip_longest
 
 import numpy as np
 
 from blinkpilot.files.content import Content
-from blinkpilot.files.dialect import MISSING, Dialect, dialect_of, unguard_formula
+from blinkpilot.files.dialect import Dialect, dialect_of, unguard_formula
 from blinkpilot.files.hints import uv_per
 from blinkpilot.files.limits import MAX_LINE
 from blinkpilot.files.text import head_lines
@@ -15,6 +16,8 @@ from blinkpilot.stream import Floats
 
 COMMENT = ("#", "%", "//")
 _SAMPLE_LINES = 1000
+_WORD = re.compile(r"[^\W\d]")
+_UNIT = re.compile(r"(?i)-?|[mu]?s|sec|hz|g|%")
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,10 @@ class Table:
 
     @cached_property
     def width(self) -> int:
-        return max(len(self.heading), sorted(map(len, self.sample))[len(self.sample) // 2])
+        usual = sorted(map(len, self.sample))[len(self.sample) // 2]
+        while usual > 1 and not self.cells(usual - 1):  # a separator at the end of each line
+            usual -= 1
+        return max(len(self.heading), usual, *(at + 1 for at in self.numeric))
 
     @cached_property
     def keys(self) -> list[str]:
@@ -56,28 +62,33 @@ def table_of(content: Content) -> Table | None:
     lines = [(number, line[:MAX_LINE]) for number, line in lines[:_SAMPLE_LINES]]
     dialect = dialect_of([line for _, line in lines if not line.startswith(COMMENT)])
     rows = [dialect.split(line) for _, line in lines]
-    numeric = numeric_columns(rows, dialect)
+    numeric = _numeric_columns(rows, dialect)
     start = next((at for at, row in enumerate(rows) if _is_row(row, numeric, dialect)), None)
     if start is None:
         return None
     if len(rows) > start + 1 and len(numeric) > 2 and rows[start] == [str(at) for at in range(len(rows[start]))]:
         start += 1  # the column numbers that pandas writes as a heading
-    top, heading = _heading(rows[:start], numeric, dialect)
-    titles = tuple(line for _, line in lines[:top])
-    below = top + 1 + (top + 1 < start and _holds_units(rows[top + 1])) if heading else start
-    return Table(dialect, titles, heading, lines[below][0], tuple(rows[start:]), numeric)
+    texts, sample = [line for _, line in lines], tuple(rows[start:])
+    named = [at for at in range(start) if _names_columns(rows[at], numeric, dialect)]
+    if not named:
+        return Table(dialect, tuple(texts[:start]), (), lines[start][0], sample, numeric)
+    top = named[-1] - (named[-1] - 1 in named and _holds_units(rows[named[-1]]))
+    units = rows[top + 1] if top + 1 < start and _holds_units(rows[top + 1]) else []
+    first_line = lines[top + 1 + bool(units)][0]
+    return Table(dialect, tuple(texts[:top]), _heading(rows[top], units), first_line, sample, numeric)
 
 
-def numeric_columns(rows: list[list[str]], dialect: Dialect) -> tuple[int, ...]:
-    """By a majority, so that one damaged cell is reported as such and does not make its column text."""
-    kinds = [
-        [dialect.is_number(cell) or (None if cell.casefold() in MISSING else False) for cell in row] for row in rows
-    ]
-    kinds = [row for row in kinds if any(row)]
+def _numeric_columns(rows: list[list[str]], dialect: Dialect) -> tuple[int, ...]:
+    """Damaged or oddly written numbers are to be reported as such, and must not make their column pass for text."""
+    with_numbers = [row for row in rows if any(map(dialect.is_number, row))]
+    if 10 * len(with_numbers) < len(rows):
+        return ()
     columns = []
-    for at in range(max(map(len, kinds), default=0)):
-        column = [row[at] for row in kinds if at < len(row)]
-        if 2 * len(column) > len(kinds) and column.count(True) > column.count(False):
+    for at in range(max(map(len, with_numbers), default=0)):
+        cells = [row[at] for row in with_numbers if at < len(row)]
+        others = [cell for cell in cells if dialect.number(cell) is None]
+        words = sum(not re.search(r"\d", cell) for cell in others)
+        if 2 * len(cells) > len(with_numbers) and sum(map(dialect.is_number, cells)) > max(words, len(others) / 10):
             columns.append(at)
     return tuple(columns)
 
@@ -90,22 +101,19 @@ def _is_row(row: list[str], numeric: tuple[int, ...], dialect: Dialect) -> bool:
     return 2 * numbers.count(None) < len(numeric) and any(dialect.is_number(row[at]) for at in numeric)
 
 
-def _heading(above: list[list[str]], numeric: tuple[int, ...], dialect: Dialect) -> tuple[int, tuple[str, ...]]:
-    """The last of the lines `above` that names the columns, and its place. A line of units below is joined to it."""
-    for at in reversed(range(len(above))):
-        row = above[at]
-        named = sum(column < len(row) and dialect.number(row[column]) is None for column in numeric)
-        enough = named >= len(numeric) - (not row[0]) or 2 * named > len(numeric) > 2
-        if named and enough and not (at and _holds_units(row)):
-            names = [unguard_formula(name) for name in (row[0].lstrip("#%/ "), *row[1:])]
-            if at + 1 < len(above) and _holds_units(units := above[at + 1]):
-                names[: len(units)] = [
-                    f"{n} ({u.strip('()[]')})" if u else n for n, u in zip(names, units, strict=False)
-                ]
-            return at, tuple(names)
-    return len(above), ()
+def _names_columns(row: list[str], numeric: tuple[int, ...], dialect: Dialect) -> bool:
+    named = sum(
+        at < len(row) and dialect.number(row[at]) is None and _WORD.search(row[at]) is not None for at in numeric
+    )
+    return named >= max(1, len(numeric) - (not row[0])) or 2 * named > len(numeric) > 2
 
 
 def _holds_units(row: list[str]) -> bool:
-    units = [cell.strip("()[]") for cell in row]
-    return any(map(uv_per, units)) and all(uv_per(unit) or len(unit) <= 3 for unit in units)
+    return all(_UNIT.fullmatch(unit) or uv_per(unit) for unit in (cell.strip("()[]") for cell in row))
+
+
+def _heading(names: list[str], units: list[str]) -> tuple[str, ...]:
+    names = [unguard_formula(name) for name in (names[0].lstrip("#%/ "), *names[1:])]
+    units = [unit.strip("()[]-") for unit in units]
+    pairs = zip_longest(names, units[: len(names)])
+    return tuple(f"{name} ({unit})" if unit and not name.endswith((")", "]")) else name for name, unit in pairs)

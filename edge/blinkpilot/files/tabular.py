@@ -19,7 +19,7 @@ from blinkpilot.files.rows import Rows
 from blinkpilot.files.stamps import nearest_rate
 from blinkpilot.files.survey import Span, Survey, sort_rows, survey_table
 from blinkpilot.files.table import Table
-from blinkpilot.files.text import encoding_of
+from blinkpilot.files.text import is_unicode
 from blinkpilot.stream import Floats, StreamInfo
 
 _EEG_SPREAD_UV = (0.8, 20_000.0)  # median deviations that EEG in µV can have; a Cyton's drift makes the upper one
@@ -78,7 +78,9 @@ def read_table(content: Content, table: Table, layout: Layout, hints: Hints) -> 
 def _channels(path: Path, layout: Layout, hints: Hints, notes: list[str]) -> list[Channel]:
     check_count(path, len(layout.channels), MAX_CHANNELS, "channels")
     if not layout.channels:
-        raise BlinkpilotError(f"{path} has no column of raw EEG. {layout.if_too_slow}")
+        raise BlinkpilotError(
+            f"{path} has no column of plain numbers that can be raw EEG. Export it with the raw signal."
+        )
     names = tidy_channels(channel.name for channel in layout.channels)
     picked = hints.pick(path, names, assumed=bool(layout.assumed_names))
     if layout.assumed_names and not hints.channels:
@@ -90,7 +92,7 @@ def _channels(path: Path, layout: Layout, hints: Hints, notes: list[str]) -> lis
 
 def _text_notes(content: Content, table: Table) -> list[str]:
     notes = ["read its commas as decimal marks"] if table.dialect.decimal == "," else []
-    return notes + ["it is not Unicode, and was read as Windows-1252"] * (encoding_of(content.head) == "cp1252")
+    return notes + ["letters that are not Unicode were read as Windows-1252"] * (not is_unicode(content.head))
 
 
 def _rate_hz(path: Path, layout: Layout, survey: Survey, hints: Hints, notes: list[str]) -> float | None:

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO
@@ -17,6 +18,7 @@ _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_CONTROL = re.compile("[\0-\x08\x0e-\x1a]")
 _END_FILLER = "\0\x1a"  # what a power cut, and DOS, leave at the end of a file
 
 
@@ -34,18 +36,21 @@ def encoding_of(head: bytes) -> str:
     even, odd = head[:512:2].count(0), head[1:512:2].count(0)
     if abs(even - odd) > len(head[:512]) / 4:  # the high bytes of UTF-16 with no mark
         return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def is_unicode(head: bytes) -> bool:
     try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError as error:
-        if not head.startswith(codecs.BOM_UTF8) and head[: error.start].isascii():
-            return "cp1252"
-    return "utf-8-sig"
+        codecs.getincrementaldecoder(encoding_of(head))().decode(head)
+    except UnicodeError:
+        return False
+    return True
 
 
 def head_lines(content: Content) -> list[str]:
     """The first lines, for recognising a format by; none if the file is not text."""
     text = _stream(io.BytesIO(content.head), content).read().rstrip(_END_FILLER)
-    if "\0" in text[:512]:
+    if len(_CONTROL.findall(text[:512])) > 8:
         return []
     lines = text.lstrip("\ufeff").split("\n")
     return lines if content.size == len(content.head) else lines[:-1]
@@ -70,4 +75,13 @@ def line_blocks(content: Content) -> Iterator[Lines]:
 
 
 def _stream(file: IO[bytes], content: Content) -> IO[str]:
-    return io.TextIOWrapper(file, encoding_of(content.head), errors="replace")
+    return io.TextIOWrapper(file, encoding_of(content.head), errors="blinkpilot-cp1252")
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not Unicode are most often from Western Windows. They can only affect names and labels."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("blinkpilot-cp1252", _as_cp1252)

@@ -34,7 +34,7 @@ def read(content: Content, hints: Hints) -> Recording:
     counts = decoder.counts
     if not counts.samples:
         raise BlinkpilotError(f"{content.path} holds no raw samples. Set the module to 57,600 baud, and record again.")
-    damage = f"passed over {counts.bad_packets:,} damaged packets, and {counts.stray_bytes:,} bytes in all"
+    damage = f"passed over {counts.stray_bytes:,} damaged bytes (bad checksums: {counts.bad_packets:,})"
     return Recording(
         content.path,
         "ThinkGear bytes" if binary else "ThinkGear hex log",
