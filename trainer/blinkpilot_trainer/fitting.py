@@ -2,9 +2,11 @@
 
 A step is a module in registry.STEPS with `apply(fitting, options) -> Fitting`. It returns a copy with the recipe
 changed (what it learnt goes in a feature's options), with other examples, or with findings for the report.
+One that leaves the features alone says `KEEPS_FEATURES = True`; one that should also run before fine-tuning
+says `WHEN_ADAPTING = True`.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.models.recipe import Recipe
 from blinkpilot_trainer import registry
-from blinkpilot_trainer.classifiers import Classifier, Task, fit_classifier
+from blinkpilot_trainer.classifiers import Classifier, Indices, Rows, Task, fit_classifier
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 from blinkpilot_trainer.data.labelling import Progress, silent
 from blinkpilot_trainer.data.splits import Split
@@ -26,6 +28,12 @@ class Fitting:
     data: Dataset  # the training part
     seed: int
     findings: dict[str, Any] = field(default_factory=dict)
+    extra: Dataset | None = None  # made-up examples, which only the classifier sees
+
+    def examples(self) -> tuple[Rows, Indices]:
+        """What the classifier is fitted to: rows, and indices into `data.labels`."""
+        parts, labels = [self.data, *([self.extra] if self.extra else [])], self.data.labels
+        return np.vstack([part.rows(self.recipe) for part in parts]), np.hstack([part.y(labels) for part in parts])
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,6 @@ def rule_labels(recipe: Recipe) -> tuple[str, ...]:
 
 
 def run_steps(recipe: Recipe, data: Dataset, seed: int, adapting: bool = False) -> Fitting:
-    """When adapting, the features must stay as they are, so only steps marked `WHEN_ADAPTING` run."""
     fitting = Fitting(recipe, data, seed)
     for part in training_of(recipe).steps:
         step = registry.step(part.kind)
@@ -62,11 +69,11 @@ def fit(recipe: Recipe, data: Dataset, seed: int = 0, start_from: Bundle | None 
 
 def finish(fitting: Fitting) -> Model:
     """Fits the classifier to what the steps left."""
-    recipe, data = fitting.recipe, fitting.data
+    recipe = fitting.recipe
     if labels := rule_labels(recipe):
-        data = data[:0]
-    labels = labels or data.labels
-    classifier = fit_classifier(recipe, data.rows(recipe), data.y(labels), labels, fitting.seed)
+        fitting = replace(fitting, data=fitting.data[:0], extra=None)
+    labels = labels or fitting.data.labels
+    classifier = fit_classifier(recipe, *fitting.examples(), labels, fitting.seed)
     return Model(recipe, labels, classifier, fitting.findings)
 
 

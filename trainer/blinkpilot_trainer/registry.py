@@ -22,6 +22,7 @@ CLASSIFIERS = {
 # apply(fitting, options) -> Fitting; see fitting.py
 STEPS = {
     "balance": "steps.balance",
+    "simulate": "steps.simulate",
     "csp": "steps.csp",
     "tangent": "steps.tangent",
     "select": "steps.select",

@@ -45,7 +45,8 @@ def check_recipe(recipe: Recipe) -> None:
     if shape := getattr(registry.classifier(recipe.classifier.kind), "Options", None):
         convert(recipe.classifier.options, shape, f"classifier '{recipe.classifier.kind}'")
     for part in training.steps:
-        registry.step(part.kind)
+        if shape := getattr(registry.step(part.kind), "Options", None):
+            convert(part.options, shape, f"step '{part.kind}'")
     for kind in training.sections:
         registry.section(kind)
 

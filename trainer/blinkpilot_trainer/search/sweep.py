@@ -125,7 +125,8 @@ def _inner_split(recipe: Recipe, known: Dataset, outer: Split, seed: int) -> Spl
 def _with_features(recipe: Recipe, data: Dataset, candidates: Sequence[Candidate]) -> Dataset:
     """Computes once every feature that some mixture uses. A step may change the features, so then folds do it."""
     mixtures = sorted({each.mixture for each in candidates if each.mixture is not None})
-    if not mixtures or data.table or training_of(recipe).steps:
+    steps = (registry.step(part.kind) for part in training_of(recipe).steps)
+    if not mixtures or data.table or not all(getattr(step, "KEEPS_FEATURES", False) for step in steps):
         return data
     signals, statistics = (list(dict.fromkeys(name for n in mixtures for name in MIXTURES[n][at])) for at in range(2))
     return data.tabulated(with_statistics(recipe, signals, statistics))
@@ -151,7 +152,7 @@ def _calls(
 def _prepared(recipe: Recipe, train: Dataset, test: Dataset, seed: int) -> _Fold:
     fitting = run_steps(recipe, train, seed)
     recipe, labels = fitting.recipe, fitting.data.labels
-    return _Fold(recipe, seed, labels, fitting.data.rows(recipe), fitting.data.y(labels), test.rows(recipe), test.label)
+    return _Fold(recipe, seed, labels, *fitting.examples(), test.rows(recipe), test.label)
 
 
 def _try(problem: _Problem, own: tuple[str, Candidate]) -> tuple[float, float]:

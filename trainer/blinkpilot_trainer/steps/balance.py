@@ -8,7 +8,7 @@ import numpy as np
 from blinkpilot.tomlfile import Section, convert
 from blinkpilot_trainer.fitting import Fitting
 
-WHEN_ADAPTING = True
+KEEPS_FEATURES = WHEN_ADAPTING = True
 
 
 class Options(Section, frozen=True):
