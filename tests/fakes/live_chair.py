@@ -23,10 +23,10 @@ _PATIENCE_S = 60
 class LiveChair:
     """`alter` changes the bytes on their way; `prelude` is Python that runs in the daemon's process first."""
 
-    def __init__(self, folder, settings="", *arguments, goals=(), stdout=None, prelude="", env=None):
+    def __init__(self, folder, settings="", *arguments, goals=(), traits=STEADY, stdout=None, prelude="", env=None):
         folder.mkdir(exist_ok=True)
         self.folder, self.pi, self.data_path = folder, FakePi(folder), folder / "data"
-        self.wearer, self.alter, self.events = Wearer(goals, traits=STEADY), lambda data: data, []
+        self.wearer, self.alter, self.events = Wearer(goals, traits=traits), lambda data: data, []
         self.config = folder / "chair.toml"
         self.config.write_text(f'data_dir = "data"\nsource.address = "thinkgear:{folder}/headset"\n{settings}')
         code = f"{prelude}\nimport runpy; runpy.run_module('tests.fakes.pi', run_name='__main__')"
@@ -78,6 +78,13 @@ class LiveChair:
         os.set_blocking(self._master, False)
         self._worn = True
         self._feeder = self._start(self._feed)
+        return self
+
+    def wait_until_reading(self):
+        """Opening a serial port empties it, so nothing is sent until the daemon is seen to have read a stray byte."""
+        with self.client() as client:
+            before = client.status().counts["stray_bytes"]
+            until(lambda: self.send(b"\0") or client.status().counts["stray_bytes"] > before)
         return self
 
     def send(self, data):

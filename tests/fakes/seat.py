@@ -48,6 +48,7 @@ class Seat:
 
     def get(self, timeout_s):
         if self.news:
+            self._dates = SampleClock(512) if isinstance(self.news[0], Up) else self._dates
             return self.news.popleft()
         self.now_s += timeout_s if self.silent else BATCH_S
         return None if self.silent else self.delivery(BATCH_S * self.pace)

@@ -1,0 +1,64 @@
+import json
+
+import pytest
+
+from blinkpilot.cli import main
+from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.simulation.recordings import simulated_recording
+from tests.fakes.hum_model import save_hum_bundle
+from tests.fakes.seat import STEADY
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_edf(tmp_path / "a.edf", simulated_recording(["blink1", "blink2", "blink3", "blink3"], traits=STEADY))
+    return tmp_path
+
+
+def printed(capsys):
+    return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+
+def test_each_file_starts_afresh_and_is_named_as_given(folder, capsys):
+    (folder / "b.edf").write_bytes((folder / "a.edf").read_bytes())
+    assert main(["replay", "./a.edf", "b.edf", "--json"]) == 0
+    events = printed(capsys)
+    first, second = ([event | {"file": ""} for event in events if event["file"] == f] for f in ("./a.edf", "b.edf"))
+    assert first == second
+    assert first[0] == {"t": 0, "event": "state", "state": "locked", "file": ""}
+    assert [event["name"] for event in first if event["event"] == "gesture"] == ["blink1", "blink2", "blink3", "blink3"]
+
+
+def test_people_are_told_of_a_prediction_only_when_it_changes(folder, capsys):
+    assert main(["replay", "a.edf", "--model", str(save_hum_bundle(folder / "hum"))]) == 0
+    assert capsys.readouterr().out.splitlines() == [
+        "     0.00  LOCKED",
+        "     0.50  hum: quiet (100%)",
+        "     1.00  ready",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["missing.edf"], "missing.edf"),
+        (["cut.edf"], "cut.edf"),
+        (["--model", "cut.edf"], "is not a model bundle"),
+        (["--model", "c3"], "a.edf: the model needs channel C3"),
+    ],
+)
+def test_a_bad_input_is_refused_before_anything_is_printed(folder, capsys, arguments, message):
+    (folder / "cut.edf").write_bytes((folder / "a.edf").read_bytes()[:300])
+    save_hum_bundle(folder / "c3", channel="C3")
+    assert main(["replay", "a.edf", *arguments]) == 1
+    output = capsys.readouterr()
+    assert (output.out, message in output.err) == ("", True)
+
+
+def test_real_gestures_and_real_clipping_raise_no_fault(data, capsys):
+    files = [*data.glob("gestures/*/*.edf"), data / "captures/thinkgear_blinks.bin"]
+    assert main(["replay", "--json", *map(str, files)]) == 0
+    events = printed(capsys)
+    assert sum(event["event"] == "gesture" for event in events) > 200
+    assert [event for event in events if event["event"] == "fault"] == []
