@@ -3,6 +3,7 @@
 set -euo pipefail
 umask 022
 export PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
+export ORT_DISABLE_TELEMETRY=1 # or onnxruntime reports to its maker
 
 checkout=$(cd "$(dirname "$(readlink -f "$0")")/.." && pwd)
 prefix=/opt/blinkpilot

@@ -24,7 +24,7 @@ class ScratchRoot:
         self.write("/etc/apt/apt.conf.d/99proxy", "\n".join(line for line in apt if "::proxy" in line.lower()))
         self._env = {"PATH": "/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin", "LANG": "C.UTF-8", "SUDO_USER": "carer"}
         self._env |= {key: value for key, value in os.environ.items() if key.lower().endswith("_proxy")}
-        self._env |= self._pip_settings()
+        self._env |= self._pip_settings() | {"ORT_DISABLE_TELEMETRY": "1"}
         self.run("useradd --create-home carer")
         self.path("/home/carer/blinkpilot").mkdir()
         subprocess.run(["cp", "-r", *_SHIPPED, self.path("/home/carer/blinkpilot")], cwd=_REPOSITORY, check=True)

@@ -32,7 +32,8 @@ def check_board() -> Iterator[Finding]:
 def check_runtime() -> Iterator[Finding]:
     """In another process, because a build for a newer processor kills whatever imports it."""
     probe = [sys.executable, "-c", "import onnxruntime; print(onnxruntime.__version__)"]
-    done = subprocess.run(probe, capture_output=True, text=True, errors="replace", stdin=subprocess.DEVNULL)
+    env = os.environ | {"ORT_DISABLE_TELEMETRY": "1"}
+    done = subprocess.run(probe, capture_output=True, text=True, errors="replace", stdin=subprocess.DEVNULL, env=env)
     if done.returncode == 0:
         yield Finding("ok", "runtime", f"onnxruntime {done.stdout.strip()}")
         return

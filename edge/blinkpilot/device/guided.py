@@ -85,7 +85,7 @@ class GuidedTest:
                         f"If it went the wrong way, change `reversed` for the motor '{role}'. If another moved, swap "
                         "their pins. If none did, check the motor power, the heartbeat relay and the enable pin."
                     )
-                    yield self._judge("motor", f"Did {sight}, and then stop?", f"seeing {sight}", fix)
+                    yield self._judge("motor", f"Did {sight}, and then stop?", f"{role} motor, {direction}", fix)
 
     def _test_stopping(self) -> Iterator[Finding]:
         if not (directions := self._settings.motors.directions()):

@@ -5,6 +5,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from blinkpilot.config import Config, load_config
+from blinkpilot.errors import BlinkpilotError
 from blinkpilot.outputs import pin_library
 
 CONFIG_HELP = "default: /etc/blinkpilot/config.toml if it exists, else the wheelchair profile"
@@ -22,7 +23,9 @@ def installed_config_path() -> Path | None:
 def load_device_config(path: Path | None) -> Config:
     """The given file, else the service's. The service's is read as the service sees it, with its data folder."""
     installed = installed_config_path()
-    config = load_config(path or installed)
-    if installed and (path or installed).resolve() == installed.resolve() and not config.data_dir:
-        return replace(config, data_dir=str(system_path("/var/lib/blinkpilot")))
-    return config
+    if not installed or (path and path.resolve() != installed.resolve()):
+        return load_config(path)
+    if not installed.stat().st_size:  # it would mean the default wheelchair, whatever is wired here
+        raise BlinkpilotError(f"{installed} is empty. Restore it, or copy in a profile from deploy/examples.")
+    config = load_config(installed)
+    return config if config.data_dir else replace(config, data_dir=str(system_path("/var/lib/blinkpilot")))

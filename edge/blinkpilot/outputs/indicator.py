@@ -89,7 +89,7 @@ class Indicator:
         if self._buzzer and pitch_hz != self._shown[0]:
             if self._pitched and pitch_hz:
                 self._buzzer.frequency = pitch_hz
-            self._buzzer.state = (0.5 if self._pitched else 1.0) if pitch_hz else 0.0
+            self._buzzer.state = 0.5 if self._pitched and pitch_hz else bool(pitch_hz)
         for name, light in self._lights.items():
             light.state = name in lit
         self._shown = (pitch_hz, lit)

@@ -61,7 +61,9 @@ def ssh(pi, tmp_path, monkeypatch):
     )
     script(tmp_path / "desk/ssh", f'exec {shutil.which("ssh")} -F {tmp_path}/ssh_config "$@"')
     ours = [f"{name}={pi.env[name]}" for name in ("FAKE_PI", "PYTHONPATH", "RUNTIME_DIRECTORY")]
-    script(tmp_path / "device/blinkpilot", f'{" ".join(ours)} exec {shlex.join(pi.command())} "$@"')
+    script(
+        tmp_path / "device/blinkpilot", f'{" ".join(ours)} ORT_DISABLE_TELEMETRY=1 exec {shlex.join(pi.command())} "$@"'
+    )
     monkeypatch.setenv("PATH", f"{tmp_path}/desk:{os.environ['PATH']}")
     with listening(pi, tmp_path / "sshd_config") as server:
         yield server

@@ -121,8 +121,9 @@ def test_with_no_note_the_outputs_table_is_used_despite_a_mistake_elsewhere_and_
     assert not imported & {"numpy", "scipy", "onnxruntime", "bleak", "asyncio"}
 
 
-def test_with_nothing_to_go_on_it_guesses_no_pin_and_says_so(pi, capsys):
-    pi.configure("[outputs\n")
+@pytest.mark.parametrize("text", ["[outputs\n", ""])
+def test_with_nothing_to_go_on_it_guesses_no_pin_and_says_so(pi, capsys, text):
+    pi.config.write_text(text)
     assert main(["stop"]) == 1
     assert "Cut the motors' power" in capsys.readouterr().err
     assert not any(pi.pull(pin) for pin in range(28))
