@@ -29,3 +29,11 @@ def of_eigenvalues(matrices: Floats, function: Callable[[Floats], Floats]) -> Fl
 def logarithm(matrices: Floats) -> Floats:
     # Rounding can take an eigenvalue to zero or below when one band is railed and another flat.
     return of_eigenvalues(matrices, lambda values: np.log(np.maximum(values, 1e-30)))
+
+
+def stack_of(nested: list[list[list[float]]] | None) -> Floats:
+    """Fitted matrices, as a recipe stores them. Empty if there are none, or if their rows differ in length."""
+    try:
+        return np.array(nested or (), np.float64)
+    except ValueError:
+        return np.empty(0)

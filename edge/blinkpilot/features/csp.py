@@ -6,7 +6,7 @@ import numpy as np
 from msgspec import Meta
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.features.covariance import POWER_FLOOR_UV2
+from blinkpilot.features.covariance import POWER_FLOOR_UV2, stack_of
 from blinkpilot.features.statistics import STATISTICS, measure
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.stream import Floats
@@ -52,7 +52,7 @@ def read_options(options: dict[str, Any], recipe: Recipe) -> Options:
 
 def build(options: dict[str, Any], recipe: Recipe) -> Patterns:
     settings, where = read_options(options, recipe), f"recipe '{recipe.name}', feature 'csp'"
-    if np.shape(settings.filters or ())[::2] != (len(recipe.signals), len(recipe.channels)):
+    if stack_of(settings.filters).shape[::2] != (len(recipe.signals), len(recipe.channels)):
         raise BlinkpilotError(f"{where}: it is not fitted to these channels. Put the step 'csp' under [training].")
     if recipe.window < _MIN_SAMPLES:
         raise BlinkpilotError(f"{where}: give a window of {_MIN_SAMPLES} samples or more.")

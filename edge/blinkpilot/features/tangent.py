@@ -8,7 +8,7 @@ from msgspec import Meta
 from numpy.typing import NDArray
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.features.covariance import covariances, logarithm, of_eigenvalues
+from blinkpilot.features.covariance import covariances, logarithm, of_eigenvalues, stack_of
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.stream import Floats, channel_key
 from blinkpilot.tomlfile import Section, convert
@@ -68,6 +68,6 @@ def build(options: dict[str, Any], recipe: Recipe) -> Tangent:
     where = f"recipe '{recipe.name}', feature 'tangent'"
     if settings.reference == "window" and len(recipe.signals) < 2:
         raise BlinkpilotError(f"{where}: the reference 'window' compares signals. Give two or more.")
-    if settings.reference == "training" and np.shape(settings.whiteners or ()) != (len(recipe.signals), size, size):
+    if settings.reference == "training" and stack_of(settings.whiteners).shape != (len(recipe.signals), size, size):
         raise BlinkpilotError(f"{where}: it is not fitted to these channels. Put the step 'tangent' under [training].")
     return Tangent(settings, recipe)

@@ -23,7 +23,7 @@ class Options(Section, frozen=True):
     blocks: Annotated[int, Meta(ge=1, le=4)] = 3
     dense: Annotated[int, Meta(ge=1, le=3200)] = 100
     batches: Annotated[int, Meta(ge=1, le=1_000_000)] = 400
-    adapting_batches: Annotated[int, Meta(ge=1, le=1_000_000)] = 40
+    adapting_batches: Annotated[int, Meta(ge=1, le=1_000_000)] = 20
     learning_rate: Annotated[float, Meta(gt=0, le=1)] = 0.002
 
 
@@ -77,9 +77,14 @@ class Network:
 def fit(rows: Rows, y: Indices, task: Task) -> Network:
     options, layers = task.options(Options), _fresh(rows.shape[1], task)
     spread = rows.std(axis=0)
+    if _is_spectrum(task):  # its bins share a unit, and scaling each would raise the quiet ones to the telling ones
+        spread[:] = spread.mean()
     layers.centre.copy_(torch.tensor(rows.mean(axis=0)))
     layers.spread.copy_(torch.tensor(np.where(spread > 1e-6, spread, 1)))
     _descend(layers.train(), rows, y, options.batches, options.learning_rate, task.seed)
+    # The running statistics lag behind the weights, so they are taken afresh, on batches that mix the labels.
+    mixed = torch.tensor(np.random.default_rng(task.seed).permutation(rows))
+    torch.optim.swa_utils.update_bn(mixed.tensor_split(-(-len(rows) // 512)), layers)
     return Network(layers.eval())
 
 
@@ -91,11 +96,14 @@ def adapt(rows: Rows, y: Indices, task: Task, onnx: bytes) -> Network:
     return Network(layers)
 
 
+def _is_spectrum(task: Task) -> bool:
+    return [part.kind for part in task.recipe.features] == ["spectrum"]
+
+
 def _fresh(features: int, task: Task) -> _Layers:
     """A spectrum has a plane for each signal and channel. Any other features are one long plane."""
     recipe = task.recipe
-    is_spectrum = [part.kind for part in recipe.features] == ["spectrum"]
-    planes = len(recipe.signals) * len(recipe.channels) if is_spectrum else 1
+    planes = len(recipe.signals) * len(recipe.channels) if _is_spectrum(task) else 1
     torch.set_num_threads(1)  # results then do not depend on the machine's cores, and a sweep's workers do not fight
     torch.manual_seed(task.seed)
     return _Layers(planes, features // planes, len(task.labels), task.options(Options))

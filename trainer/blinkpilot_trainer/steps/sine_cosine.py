@@ -32,18 +32,20 @@ class Options(Section, frozen=True):
 def maximise(
     worth: Callable[[Floats], float], size: int, agents: int, rounds: int, random: np.random.Generator
 ) -> tuple[Floats, float]:
-    """The best point found in the unit cube, and its worth. Agents swing about it, less widely each round."""
+    """The best point found in the unit cube, and its worth.
+
+    Agents swing about the best one, less widely each round. As in the eye-state paper, a move for the worse is undone.
+    """
     places = random.random((agents, size))
-    best, most = places[0], -np.inf
-    for done in range(rounds + 1):
-        for place in places:
-            if (value := worth(place)) > most:
-                best, most = place, value
+    worths = np.array([worth(place) for place in places])
+    for reach in np.linspace(2, 0, rounds + 2)[1:-1]:
         angle = random.uniform(0, 2 * np.pi, places.shape)
         swing = np.where(random.random(places.shape) < 0.5, np.sin(angle), np.cos(angle))
-        distance = np.abs(random.uniform(0, 2, places.shape) * best - places)
-        places = np.clip(places + 2 * (1 - (done + 1) / (rounds + 1)) * swing * distance, 0, 1)
-    return best, most
+        distance = np.abs(random.uniform(0, 2, places.shape) * places[worths.argmax()] - places)
+        for agent, moved in enumerate(np.clip(places + reach * swing * distance, 0, 1)):
+            if (value := worth(moved)) >= worths[agent]:
+                places[agent], worths[agent] = moved, value
+    return places[worths.argmax()], float(worths.max())
 
 
 def apply(fitting: Fitting, options: dict[str, Any]) -> Fitting:
