@@ -27,5 +27,7 @@ def execute(args: argparse.Namespace) -> None:
         write_csv(written, recording)
     else:
         written = write_edf(written, recording, overwrite=args.overwrite)
+        if changed := [name for name in recording.info.channels if len(name) > 16 or not name.isascii()]:
+            print(f"An EDF name has 16 ASCII letters at most, which changed {', '.join(changed)}.", file=sys.stderr)
     reason = "" if written == args.output else " (BDF+: EDF's 16 bits are too few for this signal's range)"
     print(f"Wrote {written}{reason}.", file=sys.stderr)

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
 from blinkpilot.files.dialect import unguard_formula
 from blinkpilot.files.hints import Hints, uv_per
 from blinkpilot.files.layout import Channel, Labels, Layout, markers
-from blinkpilot.files.limits import MAX_RATE_HZ, MIN_RATE_HZ
-from blinkpilot.files.names import is_eeg, printable
+from blinkpilot.files.limits import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ
+from blinkpilot.files.names import is_eeg, is_electrode, printable
 from blinkpilot.files.recording import Recording
 from blinkpilot.files.stamps import TimeColumn, epoch_unit_s, is_clock, time_column
 from blinkpilot.files.table import Table, table_of
@@ -27,7 +28,7 @@ _MARKERS = ("marker", "markers", "event", "events", "trigger", "stim")
 _COUNTERS = ("index", "idx", "id", "n", "counter", "sampleindex", "samplenumber", "epoch", "trial", "unnamed0")
 _PERSONS = ("person", "subject", "participant")
 _UNIT = re.compile(r"(.*?\S)(?:\s*[(\[]\s*(\w+)\s*[)\]]|[ _/](\w+))")
-_ELECTRODE = re.compile(r"(fp|af|fc|ft|cp|tp|po|[fcptoa])(z|\d\d?)(-\w+)?|(ch|channel|eeg)[ _]?\d*")
+_NUMBERED = re.compile(r"(ch|channel|eeg)[ _]?\d*")
 _STATED_RATE = re.compile(
     r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs|\bsrate|\bsfreq)\W*(?:hz\W*)?(\d{2,5}(?:\.\d+)?)\b"
 )
@@ -40,6 +41,10 @@ def recognises(content: Content) -> bool:
 def read(content: Content, hints: Hints) -> Recording:
     table = table_of(content)
     assert table
+    if table.width > 2 * MAX_CHANNELS:
+        raise BlinkpilotError(
+            f"{content.path} has {table.width:,} columns. Save a row for each sample, not each channel."
+        )
     return read_table(content, table, layout_of(table, hints), hints)
 
 
@@ -71,7 +76,7 @@ def layout_of(table: Table, hints: Hints, labels: Labels | None = None) -> Layou
 
 
 def _title(table: Table, at: int) -> str:
-    return printable(table.heading[at]) if at < len(table.heading) and table.heading[at] else f"column {at + 1}"
+    return printable(table.heading[at][:80]) if at < len(table.heading) and table.heading[at] else f"column {at + 1}"
 
 
 def _first_cell(table: Table, *keys: str) -> str | None:
@@ -158,7 +163,7 @@ def _name_and_unit(title: str) -> tuple[str, float | None]:
 def _sure(table: Table, at: int) -> bool:
     """A column with an electrode's name or a voltage's unit is a channel, even if it is flat."""
     name, scale = _name_and_unit(_title(table, at))
-    return bool(scale and is_eeg(name)) or bool(_ELECTRODE.fullmatch(channel_key(name)))
+    return bool(scale and is_eeg(name)) or is_electrode(name) or bool(_NUMBERED.fullmatch(channel_key(name)))
 
 
 def _is_flag(table: Table, at: int) -> bool:

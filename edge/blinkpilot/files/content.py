@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
-from zipfile import BadZipFile, ZipFile, ZipInfo
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.limits import MAX_BYTES
@@ -62,6 +62,8 @@ def _only_member(path: Path) -> ZipInfo:
         raise BlinkpilotError(f"{path} is a spreadsheet or a document. Save it as CSV.")
     if len(members) != 1:
         raise BlinkpilotError(f"{path} holds {len(members)} files, not one. Unpack it, and give the recording.")
+    if members[0].compress_type not in (ZIP_STORED, ZIP_DEFLATED):  # zipfile unpacks the others without a bound
+        raise BlinkpilotError(f"{path} is packed by an unusual method. Unpack it, and give the recording.")
     size = members[0].file_size
     if max(_ALWAYS_UNPACKED_BYTES, _MAX_PACKING * path.stat().st_size) < size <= MAX_BYTES:
         raise BlinkpilotError(
@@ -85,6 +87,6 @@ def _explained(path: Path) -> Iterator[None]:
 def _unzipping(path: Path) -> Iterator[None]:
     try:
         yield
-    # zipfile raises RuntimeError for a password or an unknown method, and ValueError for a bad offset or name.
+    # zipfile raises RuntimeError for a password, and ValueError for a bad offset or name.
     except (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
         raise BlinkpilotError(f"cannot unpack {path}: {error}. Copy it again, or unpack it yourself.") from None

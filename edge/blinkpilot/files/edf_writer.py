@@ -38,13 +38,13 @@ def write_edf(path: Path, recording: Recording, *, overwrite: bool = False) -> P
     per_record = header.signals[0].per_record
     if padding := -count % per_record:
         gaps.append(Annotation(count / rate_hz, padding / rate_hz, GAP_LABEL))
-    starts_s = np.arange((count + padding) // per_record, dtype=np.float64) * header.record_s
-    lists, room = _lists(starts_s, [*recording.annotations, *gaps])
-    header = replace(header, record_count=len(starts_s), signals=header.with_annotations(room))
+    record_count = (count + padding) // per_record
+    lists, room = _lists(record_count, [*recording.annotations, *gaps])
+    header = replace(header, record_count=record_count, signals=header.with_annotations(room))
     with replacing(path) as file:
         file.write(header.to_bytes())
         for number, rows in enumerate(_records(recording, per_record)):
-            file.write(pack(header, rows, encode_start(starts_s[number]) + lists[number]))
+            file.write(pack(header, rows, encode_start(number * header.record_s) + lists[number]))
     return path
 
 
@@ -56,7 +56,7 @@ def replace_annotations(path: Path, annotations: Iterable[Annotation]) -> None:
     old = checked_header(content)
     starts_s, marks = read_timeline(content, old)
     moved = [replace(mark, onset_s=mark.onset_s + starts_s[0]) for mark in annotations]
-    lists, room = _lists(starts_s, moved + [mark for mark in marks if mark.text == GAP_LABEL])
+    lists, room = _lists(old.record_count, moved + [mark for mark in marks if mark.text == GAP_LABEL])
     new = replace(old if old.plus else _as_plus(old), signals=old.with_annotations(room))
     kept = [span for span, signal in zip(old.spans, old.signals, strict=True) if not signal.holds_annotations]
     with replacing(path) as file:
@@ -135,12 +135,14 @@ def _records(recording: Recording, per_record: int) -> Iterator[Floats]:
         yield np.pad(pending, ((0, per_record - len(pending)), (0, 0)), mode="edge")
 
 
-def _lists(starts_s: Floats, annotations: Sequence[Annotation]) -> tuple[dict[int, bytes], int]:
-    """Each record's annotations, and the bytes to reserve in every record for them."""
+def _lists(record_count: int, annotations: Sequence[Annotation]) -> tuple[dict[int, bytes], int]:
+    """Each record's annotations, and the bytes to reserve for them.
+
+    Every record reserves as much as the fullest needs. Annotations carry their own times, so they are spread evenly.
+    """
     lists: dict[int, bytes] = defaultdict(bytes)
-    for annotation in sorted(annotations, key=lambda annotation: annotation.onset_s):
+    for number, annotation in enumerate(sorted(annotations, key=lambda annotation: annotation.onset_s)):
         if not (abs(annotation.onset_s) < 1e12 and 0 <= annotation.duration_s < 1e12):
             raise BlinkpilotError(f"the label {annotation.text!r} has no valid time. Set its start and length again.")
-        number = max(0, int(np.searchsorted(starts_s, annotation.onset_s, side="right")) - 1)
-        lists[number] += encode_annotation(annotation)
+        lists[number * record_count // len(annotations)] += encode_annotation(annotation)
     return lists, START_BYTES + max(map(len, lists.values()), default=0)

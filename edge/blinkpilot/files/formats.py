@@ -9,6 +9,7 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
 from blinkpilot.files.hints import NO_HINTS, Hints
 from blinkpilot.files.labels import partner_of, with_labels
+from blinkpilot.files.names import is_electrode
 from blinkpilot.files.recording import Recording
 from blinkpilot.headsets.profiles import profile_of
 
@@ -48,5 +49,11 @@ def _with_hints(recording: Recording, hints: Hints) -> Recording:
         notes.append(f"it was made by a {info.headset}, so --headset was not used")
     if hints.rate_hz and hints.rate_hz != info.rate_hz:
         notes.append(f"it states its rate, {info.rate_hz:g} Hz, so --rate was not used")
-    headset = info.headset or (profile.name if profile else None)
-    return replace(recording, info=replace(info, headset=headset), notes=tuple(notes))
+    if profile and not info.headset:
+        info = replace(info, headset=profile.name)
+        if len(info.channels) == len(profile.blink_channels) == 1 and not (
+            hints.channels or is_electrode(*info.channels)
+        ):
+            notes.append(f"its channel is named {profile.blink_channels[0]}, after the {profile.name}'s electrode")
+            info = replace(info, channels=profile.blink_channels)
+    return replace(recording, info=info, notes=tuple(notes))

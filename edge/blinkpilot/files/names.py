@@ -11,6 +11,7 @@ STAGES = ("wake", "n1", "n2", "n3", "rem")
 _STAGE_OF = {"w": "wake", "1": "n1", "2": "n2", "3": "n3", "4": "n3", "r": "rem", "?": ""}
 _STAGE = re.compile(r"sleep[ _]stage[ _]n?([w1234r?])(?:ake|em)?", re.IGNORECASE | re.ASCII)
 _OUR_LABEL = re.compile("|".join(("blink[0-3]|natural|eyes_open|eyes_closed|left|right|rest", *STAGES)), re.IGNORECASE)
+_ELECTRODE = re.compile(r"(fp|af|fc|ft|cp|tp|po|[fcptoa])(z|\d\d?)(-\w+)?")
 _UNSCORED = "movement time"
 _NOT_EEG = re.compile(
     r"(?<![a-z])([hv]?eog|emg|ecg|ekg|resp|temp(?!oral)|spo2|sao2|ppg|pulse|status|trig|event|marker|aux|acc|gyro|batt"
@@ -21,6 +22,10 @@ _NOT_EEG = re.compile(
 
 def is_eeg(name: str) -> bool:
     return not _NOT_EEG.search(name)
+
+
+def is_electrode(name: str) -> bool:
+    return bool(_ELECTRODE.fullmatch(channel_key(name)))
 
 
 def printable(text: str) -> str:

@@ -28,6 +28,7 @@ class Rows:
     def __init__(self, content: Content, table: Table, numeric: Sequence[int], text: Sequence[int] = ()) -> None:
         self._content, self._table, self._numeric, self._text = content, table, list(numeric), list(text)
         self._least_cells = max([*table.numeric, *numeric]) + 1
+        self.path = content.path
         self.notes: list[str] = []
 
     def __iter__(self) -> Iterator[Block]:
@@ -67,7 +68,7 @@ class Rows:
             except ValueError as error:
                 if not self._is_aside(line, cells):
                     raise BlinkpilotError(
-                        f"{self._content.path}, line {number}: {error}. Correct that line, or delete it."
+                        f"{self.path}, line {number}: {error}. Correct that line, or delete it."
                     ) from None
         texts = [[cells[at] if at < len(cells) else "" for cells in kept] for at in self._text]
         return Block(np.array(numbers, dtype=float).reshape(-1, len(self._numeric)), texts)

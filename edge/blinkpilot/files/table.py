@@ -10,7 +10,6 @@ import numpy as np
 from blinkpilot.files.content import Content
 from blinkpilot.files.dialect import Dialect, dialect_of, unguard_formula
 from blinkpilot.files.hints import uv_per
-from blinkpilot.files.limits import MAX_LINE
 from blinkpilot.files.text import head_lines
 from blinkpilot.stream import Floats
 
@@ -59,7 +58,7 @@ def heading_key(name: str) -> str:
 @lru_cache(maxsize=1)  # several formats ask in turn
 def table_of(content: Content) -> Table | None:
     lines = [(number, line) for number, line in enumerate(head_lines(content), 1) if re.search(r"\w", line)]
-    lines = [(number, line[:MAX_LINE]) for number, line in lines[:_SAMPLE_LINES]]
+    lines = lines[:_SAMPLE_LINES]
     dialect = dialect_of([line for _, line in lines if not line.startswith(COMMENT)])
     rows = [dialect.split(line) for _, line in lines]
     numeric = _numeric_columns(rows, dialect)

@@ -147,6 +147,8 @@ def _blocks(
         for start, stop in pairwise([0, *breaks, len(signal)] if len(signal) else []):
             yield int(positions[start]), signal[start:stop], real[start:stop]
         done += len(signal)
+    if done < survey.stop:
+        raise BlinkpilotError(f"{rows.path} was cut short while it was being read. Try again.")
 
 
 def _annotation(span: Span, timeline: _Timeline, rate_hz: float) -> Annotation:

@@ -52,7 +52,7 @@ def head_lines(content: Content) -> list[str]:
     text = _stream(io.BytesIO(content.head), content).read().rstrip(_END_FILLER)
     if len(_CONTROL.findall(text[:512])) > 8:
         return []
-    lines = text.lstrip("\ufeff").split("\n")
+    lines = [line[:MAX_LINE] for line in text.lstrip("\ufeff").split("\n")]
     return lines if content.size == len(content.head) else lines[:-1]
 
 

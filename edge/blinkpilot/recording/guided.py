@@ -47,7 +47,7 @@ def record_guided(
                 take.turn()
         finally:
             take.close()
-    if not take.recorder or not (take.over or end_s == math.inf):
+    if not (take.recorder and take.recorder.seconds) or not (take.over or end_s == math.inf):
         raise KeyboardInterrupt
     return take.recorder.path
 
@@ -85,7 +85,8 @@ class _Take:
             return
         self.recorder.close()
         labels = f", with {self._labelled} of {self._planned} cues labelled" if self._planned else ""
-        self._screen.finish(f"Saved {self.recorder.seconds:.1f} s{labels}, in {self.recorder.path}.")
+        if self.recorder.seconds:
+            self._screen.finish(f"Saved {self.recorder.seconds:.1f} s{labels}, in {self.recorder.path}.")
 
     def _connected(self, info: StreamInfo) -> None:
         self._rejoining, self._trouble = bool(self.recorder), None

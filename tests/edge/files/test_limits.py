@@ -39,12 +39,13 @@ def test_a_zip_that_understates_its_size_is_not_unpacked_past_it(load):
         (saved.zipped({"[Content_Types].xml": "", "xl/workbook.xml": ""}), "Save it as CSV"),
         (saved.columns() + "1" * (MAX_LINE + 1), "65,536 characters"),
         ((",".join(["1.5"] * 600) + "\n") * 3, "512 channels"),
+        ((",".join(["1.5"] * 9000) + "\n") * 3, "a row for each sample"),
         (
             saved.edf_bytes().replace(b"EDF+C", b"EDF+D").replace(b"+2\x14\x14\0\0\0\0\0\0", b"+999999\x14\x14\0"),
             "hours",
         ),
     ],
-    ids=lambda value: value if len(value) < 20 else "",
+    ids=lambda value: value if len(value) < 25 else "",
 )
 def test_other_limits(load, content, message):
     with pytest.raises(BlinkpilotError, match=message):

@@ -96,6 +96,20 @@ def test_the_rate_comes_from_any_kind_of_time_stamp(load, heading, stamp, rate_h
     assert len(recording.samples()) == len(SIGNAL)
 
 
+def test_a_mindwaves_counts_in_one_column(load):
+    recording = load("raw\n" + "".join(f"{count}\n" for count in COUNTS), rate_hz=512, unit=0.22, headset="mindwave")
+    assert (recording.info.channels, recording.info.headset) == (("Fp1",), "MindWave")
+    assert_allclose(recording.samples()[:, 0], 0.22 * COUNTS)
+
+
+@pytest.mark.parametrize("content", [saved.columns(), saved.edf_bytes()], ids=len)
+def test_a_file_cut_after_opening_is_an_error(load, save, content):
+    recording = load(content)
+    save(content[:-2000])
+    with pytest.raises(BlinkpilotError, match="cut short while it was being read"):
+        recording.samples()
+
+
 def test_a_time_that_counts_rows_gives_no_rate(load):
     with pytest.raises(IncompleteError, match="--rate"):
         load(table(["time,Cz"], lambda n, row: f"{n},{row[0]}"))
