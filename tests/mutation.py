@@ -21,8 +21,18 @@ addopts = "--import-mode=importlib"
 """
 # The property test is left out: it is slow, and every mutant should fall to a test that names its rule.
 TESTS = [path for path in (ROOT / "tests/edge/drive").glob("test_*.py") if path.name != "test_safety_rules.py"]
-# Changes that cannot alter what drive control does: the changed line, and why.
-EQUIVALENT = {}
+# Changed lines that cannot alter what drive control does.
+EQUIVALENT = {
+    # The margin is there so that the two sides are never equal.
+    "completed = not self.active and prediction.t - self.since_t >= self._dwell_s - _ROUNDING_S",
+    # First values, which are replaced on the way to any state that reads them.
+    "self._cues: list[tuple[float, str]] = None",
+    "self._answered = None",
+    "self._answered = 1",
+    "self._accepted_t = +inf",
+    "self.direction = None",
+    'self.direction = "XXXX"',
+}
 
 
 def copy_into(folder):
@@ -47,7 +57,7 @@ def mutmut(folder, *arguments):
 def main():
     with tempfile.TemporaryDirectory() as name:
         copy_into(folder := Path(name))
-        mutmut(folder, "run", "--max-children", "1")
+        mutmut(folder, "run")
         tally = Counter()
         for mutant, outcome in re.findall(r"(\S+): (.+)", mutmut(folder, "results", "--all", "true")):
             if outcome not in ("killed", "timeout"):

@@ -46,8 +46,8 @@ class Day:
 
     def before_reading(self):
         """Returns whether there is anything to wait for."""
-        self.idle.wait()
         self.idle.clear()
+        self.idle.wait()
         self.now_s += BATCH / 512
         self._note_the_hour()
         if self._drops_s and self.now_s > self._drops_s[-1]:

@@ -40,7 +40,7 @@ def read_recording(path: Path) -> Recording:
             count += samples.lost + len(samples.data) // (8 * samples.width)
         elif isinstance(entry, Decided):
             annotations += [_annotation(event, start_t) for event in entry.events if isinstance(event, _ANNOTATED)]
-    if not info or not count:
+    if not info:
         raise BlinkpilotError(f"{path} holds no signal: no headset was connected. Use another record.")
     notes = [f"begun at {began.started}, by the device's clock"]
     if entries.unread_bytes:

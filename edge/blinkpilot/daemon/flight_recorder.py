@@ -54,6 +54,7 @@ class FlightRecorder:
         self._begun += 1
         self._overflowed = False
         self._waiting.append((began, 0, session.bundles))
+        self._wake.set()
 
     def add(self, entry: Entry, events: list[Event]) -> None:
         # A record with a hole in it would replay to other decisions, so it ends at the first entry dropped.

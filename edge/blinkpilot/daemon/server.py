@@ -111,7 +111,10 @@ class Server:
     def _deliver(self) -> None:
         while self._outbox:
             message, addressee, asked = self._outbox.popleft()
-            line = encode(message)
+            try:
+                line = encode(message)
+            except (TypeError, ValueError) as error:  # such as a path that is not UTF-8. STOP must go on working.
+                line = encode(Reply(getattr(message, "id", 0), f"the daemon cannot give its status: {error!a}"))
             if addressee:
                 addressee.unsent += line
                 addressee.unanswered -= 1

@@ -1,3 +1,4 @@
+import os
 import socket
 import typing
 
@@ -80,6 +81,17 @@ def test_a_reload_takes_up_the_choices_and_keeps_the_old_model_if_the_new_one_is
         switch_back(chair.data_path)
         assert client.reload().model == str(STARTER_PATH)
         until(lambda: client.status().ready)
+
+
+def test_a_status_that_cannot_be_encoded_does_not_end_the_socket(tmp_path):
+    with LiveChair(tmp_path, "", "--dry-run", "--model", odd_path(tmp_path)) as odd:
+        for _ in range(2):
+            with odd.client() as client, pytest.raises(BlinkpilotError, match="cannot give its status"):
+                client.stop()
+
+
+def odd_path(folder):
+    return save_hum_bundle(folder / os.fsdecode(b"caf\xe9"))
 
 
 def test_a_stalled_watcher_is_dropped_and_an_endless_line_is_cut_off(tmp_path):

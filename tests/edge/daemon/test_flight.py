@@ -108,6 +108,16 @@ def test_a_record_with_nothing_whole_in_it_is_refused(bad_day, tmp_path, size, m
         open_recording(cut)
 
 
+def test_a_record_from_a_day_with_the_headset_off_replays_its_faults(tmp_path):
+    seat, recorder, _ = recorded_seat(tmp_path)
+    seat.silent = True
+    seat.news.append(Down("find", "no headset", "Switch it on."))
+    seat.run(1)
+    recorder.close()
+    assert replayed(records(tmp_path)[0]) == (seat.events, [])
+    assert seat.of(Fault) == [Fault(0, "no headset", "Switch it on.")]
+
+
 def test_the_folder_is_bounded_and_what_is_left_replays_by_itself(tmp_path):
     seat, recorder, warnings = recorded_seat(tmp_path, 150_000, goals=[])
     run_with_the_disk_keeping_up(seat, recorder, 70)
