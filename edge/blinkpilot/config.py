@@ -38,9 +38,9 @@ class Config(Section, frozen=True):
         commands = [item for model in self.models for item in model.commands.values()]
         own = {*self.drive.menu, *commands} - {*DIRECTIONS, *GESTURES, "lock", "stop"}
         wanted = own & {action.when for action in self.actions}
+        _require("actions.when", (action.when for action in self.actions), {*GESTURES, *own})
         _require("drive.menu", self.drive.menu, {*ways, "lock", *wanted})
         _require("models.commands", commands, {*ways, "lock", "stop", *wanted})
-        _require("actions.when", (action.when for action in self.actions), {*GESTURES, *own})
         _require("actions.switch", (action.switch for action in self.actions), set(self.outputs.switches))
         for action in self.actions:
             if not (action.while_locked or self.drive.menu):
