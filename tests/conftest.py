@@ -1,11 +1,14 @@
 import os
-from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent/bus"  # no test may reach real Bluetooth
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.benchmarks.harness import DATA
 
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -16,10 +19,9 @@ settings.load_profile("quick")
 @pytest.fixture(scope="session")
 def data():
     """The folder of real recordings, which is not part of the project."""
-    folder = Path(os.environ.get("BLINKPILOT_DATA", Path(__file__).parents[2] / "shared" / "data"))
-    if not (folder / "gestures").is_dir():
-        pytest.skip(f"no real recordings in {folder}; set BLINKPILOT_DATA")
-    return folder.resolve()
+    if not (DATA / "gestures").is_dir():
+        pytest.skip(f"no real recordings in {DATA}; set BLINKPILOT_DATA")
+    return DATA.resolve()
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,5 +1,6 @@
 """Blinkpilot's public API is what `__all__` lists. See docs/events-and-api.md."""
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -7,6 +8,9 @@ if TYPE_CHECKING:
     from blinkpilot.api import listen, replay, stop
     from blinkpilot.errors import BlinkpilotError
     from blinkpilot.events import Drive, Event, Fault, Gesture, Prediction, State
+
+# onnxruntime's wheels report their use over the network unless this is set before anything imports them.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 __all__ = ["BlinkpilotError", "Drive", "Event", "Fault", "Gesture", "Prediction", "State", "listen", "replay", "stop"]
 
