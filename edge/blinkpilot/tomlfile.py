@@ -19,6 +19,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WORDS = {
+    "array": "a list",
+    "bool": "true or false",
+    "float": "a number",
+    "int": "a whole number",
+    "object": "a table",
+    "str": "text",
+}
 
 T = TypeVar("T")
 
@@ -71,17 +79,28 @@ def _refuse_non_finite(value: Any, where: str, key: str) -> None:
 
 def _explain(message: str, shape: type) -> str:
     problem, _, place = message.partition(" - at `$")
-    place = place.strip(".`")
+    place = place.strip(".`").replace("[...]", ".*")
     if unknown := re.match(r"Object contains unknown field `(.*)`", problem):
-        close = difflib.get_close_matches(unknown[1].lower(), _keys_of(shape), n=1)
+        close = difflib.get_close_matches(unknown[1].lower(), [key for key, _ in _keys_of(shape)], n=1)
         fix = f"Did you mean '{close[0]}'?" if close and close[0] != unknown[1] else "Remove it, or check its table."
         return f"unknown key '{f'{place}.' if place else ''}{unknown[1]}'. {fix}"
-    problem = problem.replace("Object missing required field", "Add the key").replace("enum value", "choice")
-    for ours, theirs in {"float": "a number", "int": "a whole number", "str": "text", "bool": "true or false"}.items():
-        problem = problem.replace(f"`{ours} | null`", theirs).replace(f"`{ours}`", theirs)
+    if problem.startswith("Invalid") and (choices := _choices_of(shape, re.sub(r"\[\d+]", "", place).split(".")[-1])):
+        problem = f"{problem.replace('enum ', '')}. Choose from {', '.join(choices)}"
+    problem = re.sub(r"`([a-z |]+)`", _in_words, problem) if problem.startswith("Expected") else problem
+    problem = problem.replace("Object missing required field", "Add the key")
     return f"{f'{place}: ' if place else ''}{problem.rstrip('.')}."
 
 
-def _keys_of(shape: type) -> list[str]:
+def _in_words(types: re.Match[str]) -> str:
+    return " or ".join(_WORDS.get(name, name) for name in types[1].split(" | ") if name != "null")
+
+
+def _keys_of(shape: type) -> list[tuple[str, Any]]:
+    """Every key of every table in `shape`, with its JSON schema."""
     definitions = msgspec.json.schema(shape).get("$defs", {})
-    return [key for definition in definitions.values() for key in definition.get("properties", {})]
+    return [item for definition in definitions.values() for item in definition.get("properties", {}).items()]
+
+
+def _choices_of(shape: type, key: str) -> list[str]:
+    schemas = (schema.get("items", schema) for name, schema in _keys_of(shape) if name == key)
+    return sorted({str(choice) for schema in schemas if schema for choice in schema.get("enum", ())})
