@@ -1,0 +1,44 @@
+# Every target sets up what it needs: Python packages in .venv and, for the tests, a few system packages.
+PYTHON ?= python3
+BLINKPILOT_DATA ?= ../shared/data
+export BLINKPILOT_DATA := $(abspath $(BLINKPILOT_DATA))
+BIN := .venv/bin
+BENCHMARKS := recognition course daemon console_load long_file grid mixtures methods
+
+.PHONY: demo test lint test-slow bench starter system-packages
+
+demo: .venv/.base
+	$(BIN)/blinkpilot demo
+
+test: lint system-packages
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-slow: .venv/.dev
+	.ci/system-packages debootstrap qemu-user-static
+	$(BIN)/pytest -q -m slow
+
+bench: .venv/.dev
+	$(BIN)/blinkpilot bench
+	set -e; for name in $(BENCHMARKS); do printf '\n## %s\n\n' $$name; $(BIN)/python -m tests.benchmarks.$$name; done
+
+starter: .venv/.dev
+	$(BIN)/python -m blinkpilot_trainer.blinks.starter "$(BLINKPILOT_DATA)"
+
+system-packages:
+	.ci/system-packages
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.base: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/.dev: pyproject.toml requirements-dev.txt | $(BIN)/pip
+	$(BIN)/pip install -q -r requirements-dev.txt
+	touch $@ .venv/.base
