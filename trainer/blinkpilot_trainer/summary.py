@@ -56,6 +56,6 @@ def _live_lines(study: Study) -> list[str]:
         return [*lines, "False commands were not measured: add a recording of natural blinking, with no annotations."]
     return [
         *lines,
-        f"In {hours * 60:.0f} min of natural blinking: {figures['false_doubles_per_hour']:.1f} false doubles "
-        f"and {figures['false_triples_per_hour']:.1f} false triples an hour.",
+        f"In {hours * 60:.1f} min of natural blinking: {figures['false_doubles_per_hour']:.1f} false doubles "
+        f"and {figures['false_triples_per_hour']:.1f} false triples an hour{'' if hours >= 1 else ', a rough figure'}.",
     ]

@@ -16,7 +16,8 @@ from blinkpilot.pipeline.windows import Windows
 from blinkpilot.stream import Floats, StreamInfo
 
 # A run's window is the first to end this long after its last peak. The trainer places its examples by the same rule.
-TAIL_S = 0.3
+# The narrow bands ring that long, and the starter waits about as long for a further blink anyway.
+TAIL_S = 0.55
 _KEPT_S = 2.0  # of windows: longer than the starter takes to decide
 _GESTURES = ("blink1", "blink2", "blink3")
 

@@ -45,7 +45,7 @@ class Options(Section, frozen=True):
     iterations: Annotated[int, Meta(ge=1, le=1_000_000)] = 1000  # steps of Adam, at most
     batch: Annotated[int, Meta(ge=1)] = 128
     learning_rate: Annotated[float, Meta(gt=0, le=1)] = 0.02
-    decay: Annotated[float, Meta(ge=0, le=1)] = 1e-3  # L2 penalty on the weights
+    decay: Annotated[float, Meta(ge=0, le=1)] = 0.01  # L2 penalty on the weights
     shuffle: bool = True
 
 

@@ -22,7 +22,7 @@ class Scaler:
     @classmethod
     def fitted(cls, rows: Rows, scaling: Scaling) -> "Scaler":
         """With `log`, larger blinks shift features rather than stretch them, and a ratio becomes a difference."""
-        knee = np.maximum(np.median(np.abs(rows), axis=0) / 4, 1e-6).astype(float) if scaling == "log" else None
+        knee = _knee(rows) if scaling == "log" else None
         values = _compressed(rows, knee)
         centre = values.min(axis=0) if scaling == "minmax" else values.mean(axis=0)
         spread = np.ptp(values, axis=0) if scaling == "minmax" else values.std(axis=0)
@@ -45,6 +45,11 @@ class Scaler:
             rows = graph.op("Mul", graph.op("Sign", rows), graph.op("Log", graph.op("Add", size, 1.0)))
         centred = graph.op("Sub", rows, graph.constant(self.centre, "centre"))
         return graph, graph.op("Mul", centred, graph.constant(self.gain, "gain"))
+
+
+def _knee(rows: Rows) -> Floats:
+    """Far below a feature that is a size, so that it gets a true logarithm. One that crosses 0 stays linear there."""
+    return np.maximum(np.median(np.abs(rows), axis=0) / np.where((rows >= 0).all(axis=0), 100.0, 1.0), 1e-6)
 
 
 def _compressed(rows: Rows, knee: Floats | None) -> Floats:

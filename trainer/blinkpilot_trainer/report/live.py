@@ -24,7 +24,7 @@ def build(study: Study) -> list[ReportSection]:
         "The daemon's own code on the whole stream, with no cue. Delay runs from a gesture's last peak to its report. "
     )
     if hours := live.score.idle_hours:
-        text += f"False commands were counted in {hours * 60:.0f} min of natural blinking."
+        text += f"False commands were counted in {hours * 60:.1f} min of natural blinking."
     else:
         text += "To count false commands, add a recording of natural blinking with no annotations."
     return [ReportSection("Live", text, _HEADER, rows, _curves(live), "The table below, drawn against sensitivity.")]
