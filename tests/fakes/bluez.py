@@ -106,7 +106,9 @@ class FakeBluez:
             await asyncio.sleep(0.01)
             if self._scanning and self._in_reach and not self.connected:
                 self._advertise()
-            for packet in self.headset.due():
+            for count, packet in enumerate(self.headset.due(), start=1):
+                if count % 32 == 0:  # lets the bus catch up: dbus-fast takes a full socket for a broken one
+                    await self._bus.call(Message("org.freedesktop.DBus", "/", "org.freedesktop.DBus", "GetId"))
                 if path := self._notifying.get(packet.uuid):
                     await self._change(path, Value=packet.data)
 

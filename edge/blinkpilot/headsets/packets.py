@@ -4,7 +4,6 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from blinkpilot.headsets.connection import Counts
 from blinkpilot.stream import Chunk, Floats
@@ -13,11 +12,11 @@ from blinkpilot.stream import Chunk, Floats
 def bit_fields(data: bytes, width: int, order: Literal["big", "little"] = "big", signed: bool = False) -> Floats:
     """`data` as consecutive integers of `width` bits. It must hold a whole number of them."""
     bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder=order)
-    return np.dot(bits.reshape(-1, width), _bit_values(width, order, signed))
+    return np.asarray(bits.reshape(-1, width) @ _bit_values(width, order, signed), np.float64)
 
 
 @lru_cache
-def _bit_values(width: int, order: str, signed: bool) -> NDArray[np.float64]:
+def _bit_values(width: int, order: str, signed: bool) -> Floats:
     values = 2.0 ** np.arange(width)
     values[-1] *= -1 if signed else 1
     return values[::-1].copy() if order == "big" else values

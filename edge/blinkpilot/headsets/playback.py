@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from blinkpilot import files
+from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.recording import Recording
 from blinkpilot.headsets.connection import MAX_WAIT_S, Connection, Counts
 from blinkpilot.headsets.settings import SourceSettings
@@ -47,8 +48,13 @@ def _batches(recording: Recording) -> Iterator[Chunk]:
 
 
 def _open(where: str) -> Recording:
-    """No shell expands a ~ that follows "file:"."""
-    return files.open_recording(Path.home() / where[2:] if where.startswith("~/") else Path(where))
+    path = Path.home() / where[2:] if where.startswith("~/") else Path(where)  # no shell expands ~ after "file:"
+    try:
+        return files.open_recording(path)
+    except BlinkpilotError as error:
+        if " --" not in str(error):
+            raise
+        raise BlinkpilotError(f"{error} Give that option to `blinkpilot convert`, and play what it writes.") from None
 
 
 def expected_info(where: str) -> StreamInfo:

@@ -1,13 +1,14 @@
 """NeuroSky's ThinkGear serial protocol. A frame is AA AA, a length, rows of (code, value), and a checksum."""
 
 import re
+import struct
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from blinkpilot.headsets.connection import Counts
-from blinkpilot.stream import Chunk, Floats, StreamInfo
+from blinkpilot.stream import Chunk, StreamInfo
 
 RATE_HZ = 512
 UV_PER_COUNT = 1.8e6 / 4096 / 2000
@@ -17,9 +18,10 @@ NO_CONTACT = 200  # on the poor-signal scale, where 0 is clean
 
 _POOR_SIGNAL, _ATTENTION, _MEDITATION, _EXTENDED, _RAW, _BANDS = 0x02, 0x04, 0x05, 0x55, 0x80, 0x83
 _RAW_HEADER, _RAW_SIZE = b"\xaa\xaa\x04\x80\x02", 8
+_RAW_FRAME = struct.Struct(">5xhB")
 _RAW_TAIL_SUM = 255 - 0x80 - 0x02  # what a raw frame's value and checksum add up to, mod 256
 _RAW_RUN = re.compile(b"(?:%s...){1,512}" % _RAW_HEADER, re.DOTALL)  # bounded, since damage makes us rescan it
-_HEADER = re.compile(b"\xaa\xaa[\x00-\xa9]")
+_HEADER = re.compile(rb"\xaa\xaa[\x00-\xa9]|\xaa{1,2}\Z")
 _NO_SAMPLES = np.empty((0, 1))
 
 
@@ -43,36 +45,39 @@ class ThinkGearDecoder:
     def feed(self, data: bytes) -> list[Chunk]:
         data, at = self._held + data, 0
         chunks: list[Chunk] = []
-        while header := _HEADER.search(data, at):
-            self._skip(header.start() - at)
-            at = header.start()
-            used = self._raw_run(data, at, chunks) or self._frame(data, at, chunks)
+        while at < len(data):
+            used = self._raw_run(data, at, chunks) or self._stray(data, at) or self._frame(data, at, chunks)
             if not used:
                 break
             at += used
-        else:
-            unsynced = max(at, len(data) - 2, len(data.rstrip(b"\xaa")))  # up to two sync bytes are held
-            self._skip(unsynced - at)
-            at = unsynced
         self._held = data[at:]
         return chunks
 
     def _raw_run(self, data: bytes, at: int, chunks: list[Chunk]) -> int:
-        """Decodes consecutive good raw frames at once; they are 99 % of the stream. Returns the bytes used."""
+        """Decodes consecutive good raw frames, which are 99 % of the stream. Returns the bytes used.
+
+        Live, a run is some 15 frames and the processor's caches are cold: this loop then beats NumPy.
+        """
         run = _RAW_RUN.match(data, at)
-        if not run:
-            return 0
-        tails = np.ndarray(((run.end() - at) // _RAW_SIZE, 3), np.uint8, data, at + 5, (_RAW_SIZE, 1))
-        sums = np.add.reduce(tails, axis=1, dtype=np.uint8).tobytes()
-        good = len(sums) - len(sums.lstrip(bytes([_RAW_TAIL_SUM])))
-        if good:
-            chunks.append(self._samples(np.ndarray((good, 1), ">i2", data, at + 5, (_RAW_SIZE, 2)) * UV_PER_COUNT))
-        return good * _RAW_SIZE
+        values_uv = []
+        for value, checksum in _RAW_FRAME.iter_unpack(run[0] if run else b""):
+            if ((value >> 8) + value + checksum) & 0xFF != _RAW_TAIL_SUM:
+                break
+            values_uv.append(value * UV_PER_COUNT)
+        if values_uv:
+            chunks.append(self._samples(values_uv))
+        return len(values_uv) * _RAW_SIZE
+
+    def _stray(self, data: bytes, at: int) -> int:
+        """Skips to the next header, or to what may be the start of one. Returns the bytes used."""
+        header = _HEADER.search(data, at)
+        size = (header.start() if header else len(data)) - at
+        self._skip(size)
+        return size
 
     def _frame(self, data: bytes, at: int, chunks: list[Chunk]) -> int:
         """Decodes any one frame. Returns the bytes used, or 0 if it has not all arrived."""
-        size = data[at + 2] + 4
-        if at + size > len(data):
+        if at + 3 > len(data) or at + (size := data[at + 2] + 4) > len(data):
             return 0
         payload = data[at + 3 : at + size - 1]
         if data[at + size - 1] != _checksum(payload):
@@ -81,7 +86,7 @@ class ThinkGearDecoder:
             return 1
         rows = dict(_rows(payload))
         if len(raw := rows.pop(_RAW, b"")) == 2:
-            chunks.append(self._samples(np.array([[int.from_bytes(raw, signed=True) * UV_PER_COUNT]])))
+            chunks.append(self._samples([int.from_bytes(raw, signed=True) * UV_PER_COUNT]))
         if _POOR_SIGNAL in rows:
             chunks.append(self._summary(rows))
         else:
@@ -92,12 +97,12 @@ class ThinkGearDecoder:
         self.counts.stray_bytes += size
         self._damaged_bytes += size
 
-    def _samples(self, samples: Floats) -> Chunk:
+    def _samples(self, values_uv: list[float]) -> Chunk:
         lost = -(-self._damaged_bytes // _RAW_SIZE) if self.counts.samples else 0
         self._damaged_bytes = 0
-        self.counts.samples += len(samples)
+        self.counts.samples += len(values_uv)
         self.counts.lost_samples += lost
-        return Chunk(samples, lost)
+        return Chunk(np.array(values_uv).reshape(-1, 1), lost)
 
     def _summary(self, rows: dict[int, bytes]) -> Chunk:
         self.counts.summaries += 1

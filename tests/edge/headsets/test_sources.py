@@ -73,6 +73,12 @@ def test_a_source_that_can_never_work_is_refused_before_connecting(settings, mes
     assert not isinstance(caught.value, LinkError)
 
 
+def test_a_file_that_needs_options_is_sent_to_convert(tmp_path):
+    np.savetxt(tmp_path / "plain.csv", noise(500, 2), delimiter=",")
+    with pytest.raises(BlinkpilotError, match=r"--.*blinkpilot convert"):
+        sources.expected_info(SourceSettings(address=f"file:{tmp_path}/plain.csv"))
+
+
 def test_naming_the_electrodes_keeps_only_those_inputs(tmp_path):
     signal = np.hstack((noise(999, 2), np.full((999, 6), 187_500)))
     settings = SourceSettings(address=f"cyton:{tmp_path}/tty", channels=("AF7", "AF8"))

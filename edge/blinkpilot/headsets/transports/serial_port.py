@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import os
+import select
 import time
 from collections.abc import Iterator
 
@@ -26,22 +27,27 @@ class SerialPort:
     def __init__(self, path: str, baud: int, farewell: bytes = b"") -> None:
         self.path, self._farewell = path, farewell
         try:
-            self._port = serial.Serial(path, baud, timeout=MAX_WAIT_S - BATCH_S, write_timeout=1.0, exclusive=True)
+            self._port = serial.Serial(path, baud, write_timeout=1.0, exclusive=True)
         except OSError as error:
             number = error.errno or 0
             cause = "it is in use" if number == errno.EAGAIN else os.strerror(number) if number else "not a serial port"
             advice = _ADVICE.get(number, "Check the path, and plug the dongle in again.")
             stage: Stage = "find" if number == errno.ENOENT else "connect"
             raise LinkError(f"cannot open {path}: {cause}", advice, stage) from None
+        self._descriptors = (self._port.fileno(),)
 
     def read(self) -> bytes:
+        """Straight from the descriptor: pyserial's own `read` wants a size, and costs three times as much."""
         try:
-            if waiting := self._port.in_waiting:
-                return self._port.read(waiting)
-            first = self._port.read(1)
-            return first and first + self._port.read(self._port.in_waiting)
+            if not select.select(self._descriptors, (), (), MAX_WAIT_S - BATCH_S)[0]:
+                return b""
+            if data := os.read(self._descriptors[0], 4096):
+                return data
+        except BlockingIOError:
+            return b""
         except OSError:
-            raise self._gone() from None
+            pass
+        raise self._gone()
 
     def read_for(self, seconds: float) -> Iterator[bytes]:
         """What each read gives, empty ones too, until the time is up."""
