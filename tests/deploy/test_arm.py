@@ -65,15 +65,23 @@ def arm_python(debootstrap, wheel, tmp_path_factory):
     shutil.rmtree(root)
 
 
-def replay(python, path):
-    command = [*python, "-m", "blinkpilot", "replay", "--json", path]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=path.parent)
+@pytest.fixture(scope="module")
+def native_python(wheel, tmp_path_factory):
+    """Runs the same wheel, so that only the processor differs."""
+    site = tmp_path_factory.mktemp("site")
+    shutil.unpack_archive(wheel, site, "zip")
+    return ["env", f"PYTHONPATH={site}", sys.executable]
+
+
+def replay(python, paths):
+    command = [*python, "-m", "blinkpilot", "replay", "--json", *paths]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=paths[0].parent)
     assert done.returncode == 0, done.stderr
     return [json.loads(line) for line in done.stdout.splitlines()]
 
 
-def assert_same_events(arm_python, path):
-    here, there = replay([sys.executable], path), replay(arm_python, path)
+def assert_same_events(native_python, arm_python, *paths):
+    here, there = replay(native_python, paths), replay(arm_python, paths)
     assert sum(event["event"] == "gesture" for event in here) >= 10
     confidences = [[event.pop("confidence", 0) for event in events] for events in (here, there)]
     assert there == here
@@ -87,13 +95,14 @@ def test_it_is_the_wheel_that_runs_and_on_arm(arm_python, tmp_path):
     assert not Path(module).is_relative_to(REPOSITORY)
 
 
-def test_a_simulated_recording_gives_the_same_events(arm_python, tmp_path):
+def test_a_simulated_recording_gives_the_same_events(native_python, arm_python, tmp_path):
     write_edf(tmp_path / "simulated.edf", simulated_recording(["blink1", "blink2", "blink3"] * 6, seed=3))
-    assert_same_events(arm_python, tmp_path / "simulated.edf")
+    assert_same_events(native_python, arm_python, tmp_path / "simulated.edf")
 
 
-def test_a_real_recording_gives_the_same_events(arm_python, data):
-    assert_same_events(arm_python, min((data / "gestures").rglob("*.edf")))
+def test_a_real_recording_from_each_headset_gives_the_same_events(native_python, arm_python, data):
+    firsts = {path.parent: path for path in sorted(data.glob("gestures/*/*.edf"), reverse=True)}
+    assert_same_events(native_python, arm_python, *firsts.values())
 
 
 @pytest.mark.parametrize("python", ["3.11", "3.13"])

@@ -15,7 +15,7 @@ needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="
 
 
 def service(name):
-    unit = configparser.ConfigParser(interpolation=None)
+    unit = configparser.ConfigParser(interpolation=None, strict=False)
     unit.read(REPOSITORY / "systemd" / f"{name}.service")
     return unit["Service"]
 
