@@ -1,3 +1,4 @@
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -6,6 +7,7 @@ from sklearn import metrics
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files import open_recording
+from blinkpilot.stream import Chunk
 from blinkpilot_trainer import registry
 from blinkpilot_trainer.blinks.trials import idle_spans, trials
 from blinkpilot_trainer.data.labelling import build_dataset
@@ -98,3 +100,11 @@ def test_blink_stats_reaches_85_percent_on_unseen_people(data):
     study = trained(recordings, load_recipe("blink-stats"))
     assert study.split.kind == "person"
     assert study.scores.accuracy >= 0.85
+
+
+@pytest.mark.parametrize("kind", ["network", "svm", "logistic", "lda", "knn", "forest", "lightgbm"])
+def test_a_flat_signal_gives_an_unfit_model_and_no_crash(kind):
+    recording = noise(["soft", "loud"] * 3, each_s=2)
+    flat = replace(recording, chunks=lambda: iter([Chunk(np.full_like(recording.samples(), 450))]))
+    options = {"network": {"iterations": 5}, "forest": {"trees": 3}}.get(kind)
+    assert "no better than chance" in trained([flat], loudness_recipe(kind, options)).bundle.manifest.unfit

@@ -72,11 +72,11 @@ def fold_recordings(data: Dataset, split: Split) -> Iterator[tuple[list[Recordin
     """Each fold's recordings to train on and to test on. Idle ones are held out once, with their wearer."""
     idle = _idle(data)
     fold_of = {
-        person: number
+        person.casefold(): number
         for number, (_, test) in enumerate(split.folds if split.kind == "person" else ())
         for person in data.person[test].tolist()
     }
-    wearers = [source.recording.person or source.fingerprint for source in idle]
+    wearers = [(source.recording.person or source.fingerprint).casefold() for source in idle]
     for wearer in wearers:
         fold_of.setdefault(wearer, len(fold_of) % len(split.folds))
     for number, (train, test) in enumerate(split.folds):

@@ -30,7 +30,7 @@ def summary_of(study: Study) -> list[str]:
 
 
 def result_of(study: Study) -> dict[str, Any]:
-    result = study.scores.to_dict() if study.scores else {"accuracy": None, "kappa": None, "n": 0}
+    result: dict[str, Any] = study.scores.to_dict() if study.scores else {"accuracy": None, "kappa": None, "n": 0}
     result |= {"tested_on": study.tested_on, "unfit": study.bundle.manifest.unfit}
     if study.live:
         result["live"] = figures_of(study.live.score)

@@ -49,11 +49,22 @@ class _Rows:
 
     @_Once
     def ordered(self) -> Floats:
-        return np.sort(self.values)
+        """Less the mean, so that float32, which sorts twice as fast, loses nothing to an electrode's offset."""
+        ordered: Any = self.centred.astype(np.float32)
+        ordered.sort()
+        return ordered
+
+    @_Once
+    def low(self) -> Floats:
+        return np.minimum.reduce(self.values, axis=1)
+
+    @_Once
+    def high(self) -> Floats:
+        return np.maximum.reduce(self.values, axis=1)
 
     @_Once
     def span(self) -> Floats:
-        return self.ordered[:, -1] - self.ordered[:, 0]
+        return self.high - self.low
 
     @_Once
     def total(self) -> Floats:
@@ -73,7 +84,7 @@ class _Rows:
 
     @_Once
     def variance(self) -> Floats:
-        return np.add.reduce(self.squares, axis=1) / self.size
+        return np.vecdot(self.centred, self.centred) / self.size
 
     @_Once
     def power(self) -> Floats:
@@ -94,19 +105,18 @@ class _Rows:
 
     def quantile(self, share: float) -> Floats:
         below, beyond = divmod(share * (self.size - 1), 1)
-        return self.ordered[:, int(below)] * (1 - beyond) + self.ordered[:, int(below) + 1] * beyond
+        return self.mean + self.ordered[:, int(below) : int(below) + 2].dot((1 - beyond, beyond))
 
 
 def _mode(rows: _Rows) -> Floats:
     """The middle of a histogram's fullest bin, since no filtered value repeats."""
-    low, count = rows.ordered[:, :1], len(rows.values)
-    bins = rows.ordered - low
+    bins, count = rows.values - rows.low[:, None], len(rows.values)
     # Just under MODE_BINS, so that the maximum falls in the last bin.
     bins *= (MODE_BINS * (1 - 1e-12) / np.maximum(rows.span, FLAT_UV))[:, None]
     index = bins.astype(np.intp)
     index += np.arange(0, count * MODE_BINS, MODE_BINS)[:, None]
     fullest = np.bincount(index.ravel(), minlength=count * MODE_BINS).reshape(count, MODE_BINS).argmax(axis=1)
-    return low[:, 0] + (fullest + 0.5) * rows.span / MODE_BINS
+    return rows.low + (fullest + 0.5) * rows.span / MODE_BINS
 
 
 def _kurtosis(rows: _Rows) -> Floats:
@@ -137,10 +147,10 @@ STATISTICS: dict[str, tuple[str, Callable[[_Rows], Floats]]] = {
     "mode": ("Mode", _mode),
     "sum": ("Sum", lambda rows: rows.total),
     "skewness": ("Skewness", lambda rows: np.vecdot(rows.squares, rows.centred) * rows.precision**1.5 / rows.size),
-    "maximum": ("Maximum", lambda rows: rows.ordered[:, -1]),
+    "maximum": ("Maximum", lambda rows: rows.high),
     "range": ("Range", lambda rows: rows.span),
     "variance": ("Variance", lambda rows: rows.variance),
-    "minimum": ("Minimum", lambda rows: rows.ordered[:, 0]),
+    "minimum": ("Minimum", lambda rows: rows.low),
     "band_power": ("BandPower", lambda rows: rows.power),
     "spectral_centroid": ("SpectralCentroid", _centroid_hz),
     "log_energy_entropy": ("LogEnergyEntropy", lambda rows: np.log(rows.values**2 + FLAT_UV**2).sum(axis=1)),

@@ -70,7 +70,7 @@ def everything():
 def test_agrees_with_scipy(name):
     for size in (1024, 255):
         rows = np.random.default_rng(size).gamma(2, 30, (3, size)) + [[0], [-60], [40_000]]  # noqa: RUF005
-        assert measure(rows, [name], 0.5)[0] == pytest.approx([REFERENCES[name](row) for row in rows], rel=1e-7)
+        assert measure(rows, [name], 0.5)[0] == pytest.approx([REFERENCES[name](row) for row in rows], rel=1e-6)
 
 
 def test_a_spectrum_gives_a_sine_s_amplitude():

@@ -101,3 +101,8 @@ def test_optional_channels_fall_back_on_those_there_are():
     recipe, notes = with_channels_found(loudness_recipe(channels_optional=True), [noise(["soft"], channel="O1")])
     assert recipe.channels == ("O1",)
     assert "makes do with O1" in notes[0]
+
+
+def test_letter_case_makes_no_new_label_or_person():
+    data = build_dataset(RECIPE, [noise(["Left", "right"], 0, "Ann"), noise(["left", "RIGHT"], 1, "ann")])
+    assert (data.labels, set(data.person)) == (("Left", "right"), {"Ann"})

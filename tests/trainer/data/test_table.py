@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features import Features
 from blinkpilot_trainer.data.labelling import build_dataset
-from blinkpilot_trainer.data.table import read_table, settings_path, table_recipe, write_table
-from blinkpilot_trainer.data.table_rows import is_table
+from blinkpilot_trainer.data.table import read_table, table_recipe, write_table
+from blinkpilot_trainer.data.table_rows import is_table, settings_path
 from blinkpilot_trainer.recipes.mixtures import with_mixture
 from tests.fakes.examples import blinking, loudness_recipe, noise, quick_blink_stats
 
@@ -54,6 +54,7 @@ def test_settings_that_do_not_fit_are_refused(written):
     [
         TEXT.encode(),
         TEXT.encode("utf-8-sig"),
+        TEXT.replace("Label", "Label,Notes").replace(",2\n", ",2,sneezed\n").encode(),
         TEXT.replace("\n", "\r\n").encode("utf-16"),
         TEXT.replace(",", ";").replace(".", ",").encode(),
         TEXT.replace(",", "\t").upper().encode(),
@@ -78,7 +79,7 @@ def test_a_table_from_elsewhere_is_read_however_it_was_saved(tmp_path, content):
         ("30.5", "thirty", "line 3: SD_Raw is 'thirty'"),
         ("30.5", "NaN", "line 3: SD_Raw is 'NaN'"),
         (",5.5,3\n", "", "line 4 has 3 cells under 5 headings"),
-        ("SD_Raw", "Mood", "column 'Mood', which the device could not compute"),
+        (",0\n1,-2.5,30.5,4.25,2\n2,0.5,1000.5,5.5,3", ",", "Fill in its Label column"),
         ("SD_Raw", "mean raw", "two columns"),
         (",3\n", ",7\n", "label '7'"),
     ],
@@ -104,3 +105,8 @@ def test_labels_stay_text_in_a_spreadsheet(tmp_path):
     write_table(path := tmp_path / "t.csv", recipe, build_dataset(recipe, [noise(["=1+1", "a,b"])]))
     assert path.read_text().splitlines()[1].endswith(",'=1+1")
     assert set(read(path)[2]) == {"=1+1", "a,b"}
+
+
+def test_a_recording_with_a_label_column_is_no_table(tmp_path):
+    (path := tmp_path / "signal.csv").write_text("Sequence,Fp1,Label\n0,1.5,rest\n")
+    assert not is_table(path)

@@ -18,6 +18,12 @@ Texts = NDArray[np.str_]
 _BLOCK_S = 10.0
 
 
+def spelt_alike(names: list[str]) -> Texts:
+    """Names that differ only in letter case are one label or one person, spelt as the first of them is."""
+    spellings: dict[str, str] = {}
+    return np.array([spellings.setdefault(name.casefold(), name) for name in names], str)
+
+
 @dataclass(frozen=True)
 class FeatureTable:
     """Features that were computed before. A recipe's are looked up in it by name."""
@@ -93,7 +99,7 @@ class Dataset:
     def rows(self, recipe: Recipe) -> Rows:
         """(examples, features), as the daemon would compute them."""
         if self.table:
-            return self.table.values[np.ix_(self.number, self.table.columns(recipe))]
+            return self.table.values[self.number[:, None], self.table.columns(recipe)]
         rows = np.empty((len(self), len(Features(recipe).names)), np.float32)
         for recording in np.unique(self.recording):
             own = self.recording == recording

@@ -11,7 +11,7 @@ from blinkpilot.models.recipe import Recipe
 from blinkpilot.pipeline.frontend import Frontend
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.stream import Floats
-from blinkpilot_trainer.data.dataset import Dataset
+from blinkpilot_trainer.data.dataset import Dataset, spelt_alike
 from blinkpilot_trainer.data.gesture_windows import gesture_windows
 from blinkpilot_trainer.data.source import Cache, Source
 from blinkpilot_trainer.recipes.training import Training, is_rejected, training_of
@@ -56,8 +56,8 @@ def build_dataset(
     recording = np.repeat(np.arange(len(sources)), counts)
     first_trial = np.cumsum([0] + [len(source.recording.annotations) for source in sources])
     return Dataset(
-        label=np.array([example.span.label for example in examples], str),
-        person=np.array([source.recording.person or "" for source in sources], str)[recording],
+        label=spelt_alike([example.span.label for example in examples]),
+        person=spelt_alike([source.recording.person or "" for source in sources])[recording],
         recording=recording,
         trial=np.array([example.span.trial for example in examples], np.intp) + first_trial[recording],
         start_s=np.array([example.start_s for example in examples]),

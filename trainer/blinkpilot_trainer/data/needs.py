@@ -17,6 +17,7 @@ from blinkpilot_trainer.recipes.training import is_rejected, training_of
 
 MIN_EXAMPLES = 3  # of a label: fewer cannot be both learnt and tested
 ADVISED_EXAMPLES = 20
+MAX_LABELS = 32
 
 
 def with_channels_found(recipe: Recipe, recordings: Sequence[Recording]) -> tuple[Recipe, list[str]]:
@@ -43,6 +44,8 @@ def enough_to_learn(recipe: Recipe, data: Dataset) -> Dataset:
             f"every example is '{data.label[0]}', and one class alone teaches nothing. "
             f"Record {wanted}. {_advice(recipe)}"
         )
+    if len(counts) > MAX_LABELS:
+        raise BlinkpilotError(f"there are {len(counts)} labels, and the limit is {MAX_LABELS}. Choose with --labels.")
     rare = {label: count for label, count in sorted(counts.items()) if count < MIN_EXAMPLES}
     listed = ", ".join(f"{count} of {label}" for label, count in rare.items())
     if len(counts) - len(rare) < 2:

@@ -55,7 +55,7 @@ def _fold(data: Dataset, tested: np.ndarray) -> Fold:
 
 
 def _can_learn(data: Dataset, split: Split) -> bool:
-    if len(split.folds) < 2 or any(len(np.unique(data.label[train])) < 2 for train, _ in split.folds):
+    if len(split.folds) < 2 or not all(2 <= len(set(data.label[train])) < len(train) for train, _ in split.folds):
         return False
     learnable = sum(np.isin(data.label[test], data.label[train]).sum() for train, test in split.folds)
     return bool(learnable >= _LEARNABLE_SHARE * len(data))

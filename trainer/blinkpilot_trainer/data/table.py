@@ -15,9 +15,9 @@ from blinkpilot.features.statistics import SPECTRUM, STATISTICS, heading
 from blinkpilot.files.dialect import guard_formula
 from blinkpilot.models.recipe import Part, Recipe
 from blinkpilot.storage import replacing
-from blinkpilot_trainer.data.dataset import Dataset, FeatureTable
+from blinkpilot_trainer.data.dataset import Dataset, FeatureTable, spelt_alike
 from blinkpilot_trainer.data.source import pipeline_key
-from blinkpilot_trainer.data.table_rows import MAX_BYTES, Cells, column_key, read_cells, read_headings
+from blinkpilot_trainer.data.table_rows import MAX_BYTES, Cells, column_key, read_cells, read_headings, settings_path
 from blinkpilot_trainer.recipes import load_recipe
 from blinkpilot_trainer.recipes.training import is_rejected, training_of
 
@@ -39,10 +39,6 @@ class Settings(msgspec.Struct, frozen=True):
     origins: list[Origin]  # by Sequence, so that people and recordings can still be held out
 
 
-def settings_path(table: Path) -> Path:
-    return table.with_suffix(".settings.json")
-
-
 def write_table(path: Path, recipe: Recipe, data: Dataset) -> None:
     """Gestures are written as their number of blinks. Nine digits bring every float32 back exactly."""
     text, prefix = io.StringIO(), "blink" if training_of(recipe).placement == "gesture" else ""
@@ -62,10 +58,6 @@ def table_recipe(path: Path, asked: Recipe | None = None) -> Recipe:
     """The recipe asked for, or the one saved beside the table, or else blink-stats with the table's columns."""
     settings = _settings(path)
     recipe = asked or (settings.recipe if settings else load_recipe("blink-stats"))
-    if recipe.trigger == "peaks":
-        raise BlinkpilotError(
-            f"recipe '{recipe.name}' needs recordings, and {path} is a feature table. Leave out --recipe."
-        )
     if not asked and all(part.kind == "statistics" for part in recipe.features) and len(recipe.channels) == 1:
         recipe = replace(recipe, features=_parts_for(path, recipe))
     # With no origins there is no knowing which rows are neighbours, so the published folds are all there is.
@@ -73,17 +65,11 @@ def table_recipe(path: Path, asked: Recipe | None = None) -> Recipe:
 
 
 def read_table(path: Path, recipe: Recipe) -> Dataset:
-    cells, settings = read_cells(path), _settings(path)
-    if settings and pipeline_key(settings.recipe) != pipeline_key(recipe):
-        raise BlinkpilotError(
-            f"{path} was made with other channels, filters or windows than '{recipe.name}' has. "
-            "Use the recipe that made it, or the recordings themselves."
-        )
+    _check_fit(path, settings := _settings(path), recipe)
+    cells = read_cells(path, (*_known_headings(recipe), *Features(recipe).names))
     origins, notes = _origins(path, cells, settings, recipe.window_s)
-    labels = np.array([_label(path, text, recipe) for text in cells.labels], str)
-    if unlabelled := np.count_nonzero(labels == ""):
-        notes.append(f"{unlabelled} rows of {path} have no label that is in use, and were left out.")
-    ours = {column_key(name): name for name in (*_known_headings(recipe), *Features(recipe).names)}
+    labels = spelt_alike([_label(path, text, recipe) for text in cells.labels])
+    notes += _left_out(path, cells, labels.tolist().count(""))
     recording = np.unique([origin.recording for origin in origins], return_inverse=True)[1]
     digest = hashlib.sha256(np.sort(cells.values, axis=None).tobytes()).hexdigest()[:16]
     data = Dataset(
@@ -96,11 +82,35 @@ def read_table(path: Path, recipe: Recipe) -> Dataset:
         place=np.arange(len(labels)),
         number=np.arange(len(labels)),
         names=(str(path),) * (recording.max() + 1),
-        table=FeatureTable(tuple(ours.get(column_key(name), name) for name in cells.headings), cells.values),
+        table=FeatureTable(cells.features, cells.values),
         fingerprints=(f"table {digest}", *(settings.fingerprints if settings else ())),
         notes=tuple(notes),
     )
     return data[labels != ""]
+
+
+def _left_out(path: Path, cells: Cells, unlabelled: int) -> list[str]:
+    if unlabelled == len(cells.labels):
+        raise BlinkpilotError(f"no row of {path} has a label that is in use. Fill in its Label column.")
+    notes = [f"{unlabelled} rows of {path} have no label that is in use, and were left out."] if unlabelled else []
+    if cells.others:
+        listed = ", ".join(repr(name[:40]) for name in cells.others[:5])
+        notes.append(f"Columns of {path} that name no feature (as RMS_FFT_Alpha does) were left out: {listed}.")
+    return notes
+
+
+def _check_fit(path: Path, settings: Settings | None, recipe: Recipe) -> None:
+    """Columns are found by name, and a name says nothing of the filters behind it."""
+    if recipe.trigger == "peaks":
+        raise BlinkpilotError(f"'{recipe.name}' needs the signal, and {path} is a feature table. Give the recordings.")
+    if settings and (
+        pipeline_key(settings.recipe) != pipeline_key(recipe)
+        or any(part.kind != "statistics" and part not in settings.recipe.features for part in recipe.features)
+    ):
+        raise BlinkpilotError(
+            f"{path} was made with other channels, filters or windows than '{recipe.name}' has. "
+            "Use the recipe that made it, or the recordings themselves."
+        )
 
 
 def _settings(table: Path) -> Settings | None:
@@ -146,13 +156,9 @@ def _known_headings(recipe: Recipe) -> dict[str, tuple[str, str]]:
 def _parts_for(path: Path, recipe: Recipe) -> tuple[Part, ...]:
     """Features that are just the table's columns, in one order whatever theirs."""
     known = {column_key(name): pair for name, pair in _known_headings(recipe).items()}
-    given = {column_key(name): name for name in read_headings(path)}
-    if unknown := [name for key, name in given.items() if key not in known]:
-        raise BlinkpilotError(
-            f"{path} has the column {unknown[0][:40]!r}, which the device could not compute. "
-            "Remove it, or name it as Statistic_Signal, such as Mean_Raw or RMS_FFT_Alpha."
-        )
-    pairs = [pair for key, pair in known.items() if key in given]
+    given = set(map(column_key, read_headings(path)))
+    if not (pairs := [pair for key, pair in known.items() if key in given]):
+        raise BlinkpilotError(f"no column of {path} is a feature. Name them like Mean_Raw or RMS_FFT_Alpha.")
     groups: dict[tuple[str, ...], list[str]] = {}
     for statistic in dict.fromkeys(statistic for statistic, _ in pairs):
         groups.setdefault(tuple(signal for name, signal in pairs if name == statistic), []).append(statistic)

@@ -1,7 +1,7 @@
 """Reading the cells of a feature table: `Sequence, Mean_Raw, Mean_Alpha, ..., Label`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from blinkpilot_trainer.classifiers import Rows
 
 MAX_BYTES = 256_000_000
 _HEADING_WITHIN = 50  # lines
+_PUBLISHED = re.compile(f"({'|'.join(map(heading_key, STATISTICS))})(fft)?(raw|delta|theta|alpha|beta|gamma)")
 _SPELLINGS = {  # the start of a column's key: ours
     "standarddeviation": "sd",
     "stddev": "sd",
@@ -31,10 +32,11 @@ _SPELLINGS = {  # the start of a column's key: ours
 
 @dataclass(frozen=True)
 class Cells:
-    headings: tuple[str, ...]  # of the features, as written
+    features: tuple[str, ...]
     values: Rows
     labels: list[str]  # "" where there is none
     sequence: list[float | None]
+    others: list[str]  # the headings of columns that were not read
 
 
 def column_key(heading: str) -> str:
@@ -45,8 +47,14 @@ def column_key(heading: str) -> str:
     return key
 
 
+def settings_path(table: Path) -> Path:
+    return table.with_suffix(".settings.json")
+
+
 def is_table(path: Path) -> bool:
-    return any(map(_is_heading, head_lines(Content(path))[:_HEADING_WITHIN]))
+    """A recording may have a Label column too, so it takes a published heading, or settings beside it."""
+    heading = next(filter(_is_heading, head_lines(Content(path))[:_HEADING_WITHIN]), None)
+    return heading is not None and (any(map(_PUBLISHED.fullmatch, _keys(heading))) or settings_path(path).is_file())
 
 
 def read_headings(path: Path) -> tuple[str, ...]:
@@ -54,32 +62,33 @@ def read_headings(path: Path) -> tuple[str, ...]:
     return tuple(headings[at] for at in _feature_columns(headings))
 
 
-def read_cells(path: Path) -> Cells:
+def read_cells(path: Path, features: Iterable[str]) -> Cells:
+    """Reads the columns of those `features` that it has."""
     content = Content(path)
     if content.size > MAX_BYTES:
         raise BlinkpilotError(f"{path} is over the {MAX_BYTES // 10**6} MB limit for a feature table. Leave rows out.")
     dialect, headings, heading_line = _layout(content)
-    keys, columns = list(map(column_key, headings)), _feature_columns(headings)
+    keys, ours = list(map(column_key, headings)), {column_key(name): name for name in features}
+    columns = [at for at in _feature_columns(headings) if keys[at] in ours]
+    others = [headings[at] for at in _feature_columns(headings) if keys[at] not in ours]
     values, labels, sequence = [], [], []
-    for where, cells in _rows(content, dialect, keys, heading_line):
+    for where, cells in _rows(content, dialect, keys, {*ours, "sequence", "label"}, heading_line):
         values.append(np.array([_number(cells[at], dialect, where, headings[at]) for at in columns], np.float32))
         label = unguard_formula(cells[keys.index("label")])
         labels.append(f"{dialect.number(label):g}" if dialect.is_number(label) else label)
         sequence.append(dialect.number(cells[keys.index("sequence")]) if "sequence" in keys else None)
     if not values:
         raise BlinkpilotError(f"{path} has a heading but no rows. Write it again with `blinkpilot train --table`.")
-    return Cells(tuple(headings[at] for at in columns), np.array(values), labels, sequence)
+    return Cells(tuple(ours[keys[at]] for at in columns), np.array(values), labels, sequence, others)
+
+
+def _keys(line: str) -> list[str]:
+    cells = re.split(r"[,;\t|]", line)
+    return list(map(column_key, cells if len(cells) > 1 else line.split()))
 
 
 def _is_heading(line: str) -> bool:
-    keys = [column_key(cell) for cell in re.split(r"[,;\t|]", line)]
-    keys = keys if len(keys) > 1 else list(map(column_key, line.split()))
-    named = any(
-        re.match(f"{heading_key(name)}(fft)?(raw|delta|theta|alpha|beta|gamma)$", key)
-        for name in STATISTICS
-        for key in keys
-    )
-    return "label" in keys and len(keys) > 1 and ("sequence" in keys or named)
+    return "label" in line.casefold() and "label" in (keys := _keys(line)) and len(keys) > 1
 
 
 def _layout(content: Content) -> tuple[Dialect, list[str], int]:
@@ -103,9 +112,11 @@ def _feature_columns(headings: list[str]) -> list[int]:
     return [at for at, heading in enumerate(headings) if column_key(heading) not in ("", "sequence", "label")]
 
 
-def _rows(content: Content, dialect: Dialect, keys: list[str], heading_line: int) -> Iterator[tuple[str, list[str]]]:
+def _rows(
+    content: Content, dialect: Dialect, keys: list[str], needed: set[str], heading_line: int
+) -> Iterator[tuple[str, list[str]]]:
     """(where it is, its cells). A heading that comes again, as where two tables were joined, is passed over."""
-    width = max(at for at, key in enumerate(keys) if key) + 1
+    width = max(at for at, key in enumerate(keys) if key in needed) + 1
     for block in line_blocks(content):
         for number, line in enumerate(block.texts, block.first):
             cells, where = dialect.split(line), f"{content.path}, line {number}"

@@ -25,7 +25,6 @@ class Training(Section, frozen=True, kw_only=True):
     steps: tuple[Part, ...] = ()  # run in order, on the training part only, before the classifier is fitted
     sections: tuple[str, ...] = ()  # added to the report
     search: dict[str, Annotated[list[Any], Meta(min_length=1)]] = field(default_factory=dict)  # for `sweep`
-    blinks: dict[str, Any] = field(default_factory=dict)  # for the trigger "peaks"
     advice: str = ""  # what to record, said when the examples are not enough
 
     def label_of(self, text: str) -> str | None:

@@ -41,7 +41,7 @@ def candidates_of(
     for key, values in grid.items():
         for value in values:
             check_recipe(Candidate(None, {key: value}).classifier_of(recipe))
-    axes = [list(mixtures) or [None], *grid.values()]
+    axes: list[list[Any]] = [[*mixtures] if mixtures else [None], *grid.values()]
     total = math.prod(map(len, axes))
     if min(total, sample or total) > MAX_CANDIDATES:
         raise BlinkpilotError(f"that is {total:,} candidates, and the limit is {MAX_CANDIDATES:,}. Use --random N.")

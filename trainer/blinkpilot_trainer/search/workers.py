@@ -85,7 +85,7 @@ def _in_turn(
 ) -> Iterator[tuple[Any, Any]]:
     """Keeps only a few calls waiting, so that their inputs are made as they are needed."""
     finished: SimpleQueue[Any] = SimpleQueue()
-    waiting = {}
+    waiting: dict[Any, Any] = {}
 
     def collect() -> tuple[Any, Any]:
         future = finished.get()
