@@ -27,9 +27,6 @@ from tests.fakes.pi import FakePi
 CLIENTS = 10
 MOTOR_PIN = 12
 SETTINGS = f"""
-[drive]
-menu = ["forward"]
-quiet_s = 0.8
 [outputs]
 stop_switch = false
 motors.throttle = {{ driver = "bts7960", rpwm = {MOTOR_PIN}, lpwm = 13 }}

@@ -92,10 +92,21 @@ class Site:
         with Client(self.data, DEADLINE_S) as client:
             return client.status()
 
-    def cue(self, label):
-        """Has the simulated wearer make a gesture."""
-        with Client(self.data, DEADLINE_S) as client:
-            client.cue(label)
+    def arm_the_practice_chair(self):
+        """Cues the simulated wearer to begin, again if need be. It answers the prompts by itself."""
+        due_s = 0
+
+        def armed(activity):
+            nonlocal due_s
+            if activity["detail"]["state"] == "locked" and time.monotonic() > due_s:
+                with Client(self.data, DEADLINE_S) as client:
+                    client.cue("blink0")  # a natural blink just before it would spoil the triple
+                    time.sleep(1.3)
+                    client.cue("blink3")
+                due_s = time.monotonic() + 2.5
+            return activity["detail"]["state"] == "armed"
+
+        self.wait_for_activity(armed)
 
     @property
     def url(self):

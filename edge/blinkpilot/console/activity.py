@@ -8,7 +8,7 @@ from collections.abc import AsyncIterator, Callable, Coroutine
 from dataclasses import dataclass, field
 from typing import Any
 
-from blinkpilot.console.chair import Chair
+from blinkpilot.console.chair import Chair, within
 from blinkpilot.daemon.protocol import Message, Samples
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Fault, LinkState
@@ -98,15 +98,17 @@ def sentence(error: BaseException) -> str:
 @contextlib.asynccontextmanager
 async def signal_from(chair: Chair) -> AsyncIterator[Callable[[], Coroutine[Any, Any, Samples | Fault]]]:
     """Gives a function that waits for the next samples or fault, and raises once the headset has gone."""
-    messages: asyncio.Queue[Message] = asyncio.Queue()
+    messages: asyncio.Queue[Samples | Fault | LinkState] = asyncio.Queue()
+
+    def hear(message: Message) -> None:
+        if isinstance(message, Samples | Fault | LinkState):
+            messages.put_nowait(message)
 
     async def receive() -> Samples | Fault:
         with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(_NO_SIGNAL_S):
-                while not isinstance(message := await messages.get(), LinkState):
-                    if isinstance(message, Samples | Fault):
-                        return message
+            if not isinstance(message := await within(_NO_SIGNAL_S, messages.get()), LinkState):
+                return message
         raise BlinkpilotError(_SIGNAL_LOST)
 
-    with chair.listening(messages.put_nowait):
+    with chair.listening(hear):
         yield receive

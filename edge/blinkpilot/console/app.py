@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import shutil
 from collections.abc import AsyncIterator
 from pathlib import Path
 
@@ -52,6 +53,8 @@ async def _explain(request: web.Request, handler: Handler) -> web.StreamResponse
 
 async def _following(app: web.Application) -> AsyncIterator[None]:
     shop = app[SHOP]
+    for unfinished in shop.recordings.path.glob(f"{recordings.UPLOADING}*"):  # left by a power cut
+        shutil.rmtree(unfinished, ignore_errors=True)
     with shop.chair.listening(shop.live.hear):
         following = asyncio.create_task(shop.chair.follow())
         yield

@@ -28,6 +28,18 @@ class NotLocked(BlinkpilotError):
     """It cannot be confirmed that the real chair is locked."""
 
 
+async def within(seconds: float, awaited: Awaitable[T]) -> T:
+    """As asyncio.wait_for, but a stall of this process, such as a slow import, is not counted against the other."""
+    task = asyncio.ensure_future(awaited)
+    try:
+        for _ in range(round(seconds / STATUS_EVERY_S)):
+            if (await asyncio.wait([task], timeout=STATUS_EVERY_S))[0]:
+                return task.result()
+        raise TimeoutError
+    finally:
+        task.cancel()
+
+
 class Chair:
     def __init__(self, data_path: Path) -> None:
         self._data_path = data_path
@@ -44,8 +56,7 @@ class Chair:
             with contextlib.suppress(NoDaemon):
                 async with self._connection(Request("samples")) as receive:
                     while True:
-                        async with asyncio.timeout(SILENCE_S):
-                            self._hear(await receive())
+                        self._hear(await within(SILENCE_S, receive()))
             self.status = self.command = self.gesture = self.fault = None
             self._lost.set()
             self._lost = asyncio.Event()
@@ -107,20 +118,21 @@ class Chair:
 
     async def _keep_held(self, asked_s: float, lost: asyncio.Event) -> None:
         """Returns when the hold can no longer be vouched for."""
-        with contextlib.suppress(BlinkpilotError):
+        with contextlib.suppress(BlinkpilotError, TimeoutError):
             while True:
-                with contextlib.suppress(TimeoutError):
-                    await asyncio.wait_for(lost.wait(), _RENEW_EVERY_S)
-                # If this process was itself stalled, the last hold may run out before the next is confirmed.
-                if lost.is_set() or time.monotonic() + ANSWER_S > asked_s + HOLD_S:
-                    return
-                asked_s = time.monotonic()
-                await self._hold()
+                # By the real clock: the hold runs out even while this process is stalled.
+                async with asyncio.timeout_at(asked_s + HOLD_S - _RENEW_EVERY_S):
+                    with contextlib.suppress(TimeoutError):
+                        await asyncio.wait_for(lost.wait(), _RENEW_EVERY_S)
+                    if lost.is_set():
+                        return
+                    asked_s = time.monotonic()
+                    await self._hold()
 
     async def _ask(self, request: Request, within_s: float = ANSWER_S) -> Status:
         """On a connection of its own, so that no request waits behind samples or behind another."""
-        async with self._connection(request) as receive, asyncio.timeout(within_s):
-            while not isinstance(reply := await receive(), Reply):
+        async with self._connection(request) as receive:
+            while not isinstance(reply := await within(within_s, receive()), Reply):
                 pass
         if reply.error or not reply.status:
             raise BlinkpilotError(reply.error)

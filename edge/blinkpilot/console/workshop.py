@@ -29,7 +29,7 @@ class Workshop:
         self.chair = Chair(self.data_path)
         self.live = LiveSignal()
         self.activities = Activities(self.chair)
-        self.watched_s = time.monotonic()  # when a page last heard from us
+        self.watched_s = time.monotonic()  # when someone was last given the state
         self.keys: tuple[str, float] = ("none", 0.0)  # the game's, and when we last heard of them
         self._changing = asyncio.Lock()
         for folder in (self.recordings, self.models):

@@ -50,10 +50,8 @@ def scenes(site, page):
     yield "models"
     go("practice", "Start practice")
     site.begin("practice", "practice")
-    while not site.state()["activity"]["detail"]["offer"]:
-        if (detail := site.state()["activity"]["detail"])["state"] == "locked" and detail["ready"]:
-            site.cue("blink3")
-            page.wait_for_timeout(3000)
+    site.arm_the_practice_chair()
+    site.wait_for_activity(lambda activity: activity["detail"]["offer"])
     yield "practice"
     site.ask("DELETE", "/api/activity")
     go("game", "Start teaching")

@@ -1,33 +1,27 @@
 """The real chair is locked before anything else happens, and for as long as it goes on."""
 
 import asyncio
+import os
 import signal
 import time
+import tty
 
 import pytest
 
-from blinkpilot.console import practice
-from blinkpilot.console.chair import Chair, NotLocked
+from blinkpilot.console.chair import SILENCE_S, Chair, NotLocked
 from blinkpilot.daemon.protocol import HOLD_S
 from blinkpilot.files import open_recording
+from blinkpilot.simulation.wearer import Wearer
 from tests.fakes.console import Site, recording_path, wait_until, write_simulated
 
 
 def test_blinks_that_arm_the_practice_chair_leave_the_real_one_locked(site):
     site.begin("practice", "practice")
-    seen, cued_s = len(site.events()), 0
-
-    def armed(activity):
-        nonlocal cued_s
-        if activity["detail"]["state"] == "locked" and activity["detail"]["ready"] and time.monotonic() > cued_s + 4:
-            site.cue("blink3")
-            cued_s = time.monotonic()
-        assert site.status().held
-        return activity["detail"]["state"] == "armed"
-
-    site.wait_for_activity(armed)
+    seen = len(site.events())
+    site.arm_the_practice_chair()
     events = site.events()[seen:]
-    assert {"blink2", "blink3"} <= {event["name"] for event in events if event["event"] == "gesture"}
+    assert site.status().held
+    assert any(event["event"] == "gesture" for event in events)  # the real daemon did hear the wearer
     assert not [event for event in events if event["event"] in ("state", "drive", "ready")]
 
 
@@ -68,20 +62,22 @@ def test_stop_ends_the_activity_and_only_one_runs_at_a_time(site):
     assert any(event.get("reason") == "stopped on request" for event in site.events())
 
 
-def test_work_is_cancelled_if_the_console_itself_stalled_for_longer_than_its_hold(site, monkeypatch):
-    async def stall():
-        real = time.monotonic
+def test_a_stall_of_the_console_ends_its_work_only_if_the_hold_may_have_run_out(site, monkeypatch):
+    async def stall(seconds):
+        before = time.monotonic
         await asyncio.sleep(0.05)
-        monkeypatch.setattr(time, "monotonic", lambda: real() + HOLD_S)
-        await asyncio.Event().wait()
+        monkeypatch.setattr(time, "monotonic", lambda: before() + seconds)
+        await asyncio.sleep(0.5)
+        return "finished"
 
     async def main():
         chair = Chair(site.data)
         following = asyncio.create_task(chair.follow())
         while not chair.status:
             await asyncio.sleep(0.01)
+        assert await chair.while_locked(lambda: stall(1.1 * SILENCE_S)) == "finished"
         with pytest.raises(NotLocked, match="It was ended"):
-            await chair.while_locked(stall)
+            await chair.while_locked(lambda: stall(HOLD_S))
         following.cancel()
 
     asyncio.run(main())
@@ -101,7 +97,7 @@ def test_the_hold_outlasts_a_killed_console_and_then_runs_out(site):
 @pytest.mark.slow
 def test_practice_that_nobody_watches_gives_the_chair_back(site):
     site.begin("practice", "practice")
-    time.sleep(practice.UNWATCHED_S)
+    wait_until(lambda: not site.status().held)
     assert "ended by itself" in site.outcome()["title"]
     wait_until(lambda: site.status().ready)
 
@@ -116,3 +112,28 @@ def test_an_activity_stops_a_moving_chair_and_a_wearer_who_keeps_trying_cannot_a
         assert (status.state, status.wheels) == ("locked", (0, 0))
         assert site.outcome()["title"] == "Recorded."
         assert {event.get("state", "locked") for event in site.events()[seen:]} == {"locked"}
+
+
+def test_a_headset_that_goes_ends_the_recording_and_keeps_it(tmp_path):
+    with Site(tmp_path) as site:
+        wire, port = os.openpty()
+        wearer = Wearer()
+        site.start_daemon(f"thinkgear:{os.ttyname(port)}")
+        site.start_console()
+
+        def streaming(condition):
+            os.write(wire, wearer.read(0.03))
+            return condition(site.state())
+
+        os.set_blocking(wire, False)
+        tty.setraw(port)
+        wait_until(lambda: site.state()["chair"])
+        assert "headset is not connected" in site.carry_out("record")["message"]
+        wait_until(lambda: streaming(lambda state: state["chair"]["connected"]))
+        site.ask("POST", "/api/activity", {"kind": "record", "name": "dropped"})
+        wait_until(lambda: streaming(lambda state: state["activity"]["detail"].get("elapsed_s", 0) > 0.2))
+        os.close(wire)
+        os.close(port)
+        assert "headset stopped sending" in site.outcome()["message"]
+        assert open_recording(site.recordings / "dropped.edf").seconds > 0.2
+        assert wait_until(lambda: site.state()["chair"]["fault"])["advice"]

@@ -43,9 +43,11 @@ function cueStep() {
     element: h("div.stack", cue, bar, h("p.row.spread.soft", done, left)),
     update({ countdown_s, instruction, fresh, number, elapsed_s, remaining_s }) {
       cue.classList.toggle("now", fresh);
-      refill(cue, [countdown_s, number, instruction], () => countdown_s
-        ? [h("p", "Get ready"), h("p.big", countdown_s)]
-        : [h("p.soft", `Cue ${number}`), h("p.big", instruction)]);
+      refill(cue, [countdown_s, number, instruction], () =>
+        countdown_s
+          ? [h("p", "Get ready"), h("p.big", countdown_s)]
+          : [h("p.soft", `Cue ${number}`), h("p.big", instruction)],
+      );
       bar.value = elapsed_s / (elapsed_s + remaining_s);
       refill(done, `${clock(elapsed_s)} recorded`);
       refill(left, `${clock(remaining_s)} to go`);
@@ -77,8 +79,7 @@ export function activityPanel(home, idle, { steps = {}, offers = () => [], ended
   const [outcome, body, title] = [h("div", { role: "status" }), h("div"), h("h2", { tabindex: -1 })];
   const lock = h("p.soft.small");
   const end = button("", "End now", endActivity);
-  const running = h("section.card", { hidden: true },
-    h("div.row.spread.line", h("div", title, lock), end), body);
+  const running = h("section.card", { hidden: true }, h("div.row.spread.line", h("div", title, lock), end), body);
   let step;
 
   function showRunning(activity, chair) {

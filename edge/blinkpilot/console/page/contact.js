@@ -7,10 +7,16 @@ import { contactWords } from "./words.js";
 export function contactRow() {
   const row = h("div.row");
   row.update = (chair) => {
-    const sensors = chair?.connected ? chair.channels.map((name, at) => [name, ...contactWords(chair.contact?.[at])]) : [];
-    refill(row, sensors, () => sensors.length
-      ? sensors.map(([name, tone, words]) => chip(tone, `${name}: contact ${words}`))
-      : chair ? chip("warn", "No signal") : "Not known");
+    const sensors = chair?.connected
+      ? chair.channels.map((name, at) => [name, ...contactWords(chair.contact?.[at])])
+      : [];
+    refill(row, sensors, () =>
+      sensors.length
+        ? sensors.map(([name, tone, words]) => chip(tone, `${name}: contact ${words}`))
+        : chair
+          ? chip("warn", "No signal")
+          : "Not known",
+    );
   };
   return row;
 }

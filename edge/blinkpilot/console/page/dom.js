@@ -73,12 +73,17 @@ export const field = (label, control) => h("label.field", h("span", label), cont
 
 /** `options` are [value, text] pairs. */
 export const select = (options, chosen, attributes = {}) =>
-  h("select", attributes, options.map(([value, text]) => h("option", { value, selected: value === chosen }, text)));
+  h(
+    "select",
+    attributes,
+    options.map(([value, text]) => h("option", { value, selected: value === chosen }, text)),
+  );
 
 /** A group of tick boxes, with `.chosen()` for the values that are ticked. */
 export function choices(legend, options, ticked, layout = "") {
   const boxes = options.map(([value, text]) =>
-    h("label.choice", h("input", { type: "checkbox", value, checked: ticked.includes(value) }), text));
+    h("label.choice", h("input", { type: "checkbox", value, checked: ticked.includes(value) }), text),
+  );
   const group = h("fieldset", h("legend", legend), h(`div.choices${layout}`, boxes));
   group.chosen = () => [...group.querySelectorAll(":checked")].map((box) => box.value);
   return group;

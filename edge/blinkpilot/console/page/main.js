@@ -46,12 +46,28 @@ function show() {
 function render() {
   const { chair, activity, lost } = state;
   document.body.classList.toggle("lost", Boolean(lost));
-  refill(find("#lost"), lost, () =>
-    lost && note("bad", "No connection to the chair.", ` ${LOST[lost]} STOP will not work here: use the stop switch.`));
+  refill(
+    find("#lost"),
+    lost,
+    () =>
+      lost &&
+      note("bad", "No connection to the chair.", ` ${LOST[lost]} STOP will not work here: use the stop switch.`),
+  );
   refill(find("#state"), [lost, chair?.state, chair?.command], () => stateChip(chair, lost));
   const elsewhere = activity?.running && homeOf(activity) !== current.name && activity.kind;
-  refill(find("#busy"), elsewhere, () => elsewhere && note("calm", "", `${titleOf(activity)} is under way.`,
-    h("a.button", { href: `#${homeOf(activity)}` }, "Show"), button("", "End", endActivity)));
+  refill(
+    find("#busy"),
+    elsewhere,
+    () =>
+      elsewhere &&
+      note(
+        "calm",
+        "",
+        `${titleOf(activity)} is under way.`,
+        h("a.button", { href: `#${homeOf(activity)}` }, "Show"),
+        button("", "End", endActivity),
+      ),
+  );
   reviseStop(chair);
   soundActivity(activity);
   current.update(state);
@@ -64,7 +80,10 @@ function stateChip(chair, lost) {
 }
 
 connectStop();
-fill(find("nav"), Object.keys(VIEWS).map((name) => h("a", { href: `#${name}` }, icon(name), capital(name))));
+fill(
+  find("nav"),
+  Object.keys(VIEWS).map((name) => h("a", { href: `#${name}` }, icon(name), capital(name))),
+);
 addEventListener("hashchange", show);
 follow((news) => {
   state = { chair: null, activity: null, ...news, lost: !news ? "console" : news.chair ? null : "daemon" };

@@ -54,7 +54,12 @@ function drawTrace(canvas, values, { seconds, marks = [], ends }, leastUv) {
     pen.textAlign = "center";
     if (mark.name) pen.fillText(labelWords(mark.name), Math.min(Math.max((from + to) / 2, 26), width - 26), 13);
   }
-  curve(pen, values, (index) => (index / (values.length - 1)) * width, (uv) => middle - (uv / limit) * (middle - 4));
+  curve(
+    pen,
+    values,
+    (index) => (index / (values.length - 1)) * width,
+    (uv) => middle - (uv / limit) * (middle - 4),
+  );
   axis(area, ...ends);
   pen.textAlign = "center";
   pen.fillText(`±${limit} µV`, width / 2, height - 5);
@@ -79,7 +84,11 @@ export function rhythmFigure(name) {
   const trace = h("canvas", { role: "img", "aria-label": `${title} signal over time` });
   const spectrum = h("canvas", { role: "img", "aria-label": `${title} spectrum` });
   const peak = h("span.soft.small");
-  const caption = h("figcaption.row.spread", h("span", h("strong", title), h("span.soft.small", ` ${RHYTHMS[name]}`)), peak);
+  const caption = h(
+    "figcaption.row.spread",
+    h("span", h("strong", title), h("span.soft.small", ` ${RHYTHMS[name]}`)),
+    peak,
+  );
   const figure = h("figure", caption, h(`div.plots${name === "raw" ? ".tall" : ""}`, trace, spectrum));
   figure.draw = (view) => {
     const signal = view.signals[name];

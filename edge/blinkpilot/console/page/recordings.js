@@ -13,7 +13,14 @@ const about = ({ problem, seconds, labelled, changed_at }) =>
 /** `actions(recording)` gives the buttons for each. */
 export function recordingList(recordings, actions) {
   if (!recordings.length) return h("p.soft", "There are no recordings yet.");
-  return h("ul.list", recordings.map((recording) => h("li.row.spread",
-    h("div", h("strong", recording.name), h("p.soft.small", about(recording))),
-    h("div.row", actions(recording)))));
+  return h(
+    "ul.list",
+    recordings.map((recording) =>
+      h(
+        "li.row.spread",
+        h("div", h("strong", recording.name), h("p.soft.small", about(recording))),
+        h("div.row", actions(recording)),
+      ),
+    ),
+  );
 }

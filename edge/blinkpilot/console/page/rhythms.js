@@ -8,7 +8,11 @@ import { RHYTHMS, capital } from "./words.js";
 export function rhythmPlots(ticked, changed, signal) {
   const names = Object.keys(RHYTHMS);
   const figures = Object.fromEntries(names.map((name) => [name, rhythmFigure(name)]));
-  const boxes = choices("Show", names.map((name) => [name, capital(name)]), ticked);
+  const boxes = choices(
+    "Show",
+    names.map((name) => [name, capital(name)]),
+    ticked,
+  );
   const picker = h("div", { hidden: true });
   let latest;
 
@@ -16,7 +20,14 @@ export function rhythmPlots(ticked, changed, signal) {
     latest = view;
     picker.hidden = view.channels.length < 2;
     refill(picker, view.channels, () =>
-      field("Sensor", select(view.channels.map((name, at) => [String(at), name]), String(view.channel))));
+      field(
+        "Sensor",
+        select(
+          view.channels.map((name, at) => [String(at), name]),
+          String(view.channel),
+        ),
+      ),
+    );
     for (const name of names) {
       figures[name].hidden = !view.signals[name] || !boxes.chosen().includes(name);
       if (!figures[name].hidden) figures[name].draw(view);

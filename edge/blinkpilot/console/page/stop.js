@@ -19,9 +19,12 @@ async function stop() {
     fill(result, note("bad", "Stop NOT confirmed.", " Use the stop switch on the chair now."));
     return;
   }
-  fill(result, answer.dry_run
-    ? note("good", "Stopped.", " This is a dry run: no real chair was told.")
-    : note("good", "Stopped.", " The chair confirmed that it is locked."));
+  fill(
+    result,
+    answer.dry_run
+      ? note("good", "Stopped.", " This is a dry run: no real chair was told.")
+      : note("good", "Stopped.", " The chair confirmed that it is locked."),
+  );
   confirmed = true;
   setTimeout(() => press === presses && fill(result), SHOW_MS);
 }

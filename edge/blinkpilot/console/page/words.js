@@ -24,7 +24,7 @@ const LABELS = {
   [REJECTED]: "Rejected",
 };
 
-export const labelWords = (label) => (Object.hasOwn(LABELS, label) ? LABELS[label] : label ?? "No label");
+export const labelWords = (label) => (Object.hasOwn(LABELS, label) ? LABELS[label] : (label ?? "No label"));
 
 const MOTIONS = { forward: "Moving forward", reverse: "Reversing", left: "Turning left", right: "Turning right" };
 

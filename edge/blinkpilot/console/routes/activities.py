@@ -42,7 +42,7 @@ class Record(Order, frozen=True):
         if not self.labels:
             raise BlinkpilotError("Tick at least one thing to ask the wearer for.")
         plan = cue_plan(self.labels, self.seconds, self.every_s)
-        path = await record_cued(shop, activity, self.name.strip() or dated("Recording"), plan)
+        path = await record_cued(shop, activity, self.name.strip().removesuffix(".edf") or dated("Recording"), plan)
         return outcome("good", "Recorded.", f"It is saved as {path.name}.")
 
 

@@ -28,7 +28,9 @@ routes = web.RouteTableDef()
 
 MAX_UPLOAD_BYTES = 100 << 20
 KEPT_FREE_BYTES = 200 << 20  # for the flight recorder and the system
-_UPLOAD_SILENCE_S = 20.0  # the chair is locked meanwhile, so a phone that walks away must not keep it so
+# The chair is locked meanwhile, so a phone that walks away must not keep it so.
+_UPLOAD_SILENCE_S, _LONGEST_UPLOAD_S = 20.0, 600.0
+UPLOADING = ".upload-"  # starts the name of an unfinished upload's folder
 
 
 class WindowQuery(SignalQuery, frozen=True):
@@ -60,7 +62,7 @@ async def upload(request: web.Request) -> web.Response:
     _require_room(shop, request.content_length or 0, request.content_length or 0)
 
     async def work() -> web.Response:
-        with tempfile.TemporaryDirectory(dir=shop.recordings.path, prefix=".upload-") as folder:
+        with tempfile.TemporaryDirectory(dir=shop.recordings.path, prefix=UPLOADING) as folder:
             await _receive(request, shop, Path(folder, name))
             try:
                 return answer(await _adopt(shop, Path(folder, name)), 201)
@@ -151,10 +153,11 @@ async def _receive(request: web.Request, shop: Workshop, path: Path) -> None:
     received = 0
     with path.open("xb") as file:
         try:
-            while block := await asyncio.wait_for(request.content.readany(), _UPLOAD_SILENCE_S):
-                received += len(block)
-                _require_room(shop, received, len(block))  # a sender need not state the length
-                await asyncio.to_thread(file.write, block)
+            async with asyncio.timeout(_LONGEST_UPLOAD_S):
+                while block := await asyncio.wait_for(request.content.readany(), _UPLOAD_SILENCE_S):
+                    received += len(block)
+                    _require_room(shop, received, len(block))  # a sender need not state the length
+                    await asyncio.to_thread(file.write, block)
         except (TimeoutError, ConnectionError):
             raise BlinkpilotError("The upload broke off. Send the file again.") from None
 
@@ -169,5 +172,6 @@ async def _adopt(shop: Workshop, path: Path) -> dict[str, Any]:
         (output := path.with_name(".converted")).mkdir()
         await run_command(["convert", path, "-o", output / "converted.edf"])
         [kept], notes = output.iterdir(), ["It was converted to EDF+."]
+        _require_room(shop, 0, 0)  # a zip may have unpacked to much more
     target = kept.rename(shop.recordings.unused(path.stem, suffix or kept.suffix))
     return {"name": target.name, "notes": notes}

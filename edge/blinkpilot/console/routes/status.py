@@ -78,11 +78,11 @@ async def _send_states(socket: web.WebSocketResponse, shop: Workshop) -> None:
     with contextlib.suppress(OSError):
         while True:
             await socket.send_str(msgspec.json.encode(_state(shop)).decode())
-            shop.watched_s = time.monotonic()
             await asyncio.sleep(_ACTIVE_EVERY_S if shop.activities.running else _IDLE_EVERY_S)
 
 
 def _state(shop: Workshop) -> dict[str, Any]:
+    shop.watched_s = time.monotonic()
     return {"chair": _chair(shop), "activity": shop.activities.latest}
 
 

@@ -28,7 +28,11 @@ function keyboard(signal) {
   }
 
   for (const type of ["keydown", "keyup"]) {
-    addEventListener(type, ({ key, target }) => KEYS[key] && !target.matches("select") && press(KEYS[key], type === "keydown"), { signal });
+    addEventListener(
+      type,
+      ({ key, target }) => KEYS[key] && !target.matches("select") && press(KEYS[key], type === "keydown"),
+      { signal },
+    );
   }
   addEventListener("blur", () => ["left", "right"].forEach((side) => press(side, false)), { signal });
   return press;
@@ -37,12 +41,22 @@ function keyboard(signal) {
 function sideButton(side, content, press) {
   const [down, up] = [() => press(side, true), () => press(side, false)];
   const isActivation = ({ key }) => key === " " || key === "Enter";
-  return h("button.game-key", {
-    type: "button", "aria-keyshortcuts": side === "left" ? "ArrowLeft" : "ArrowRight",
-    onpointerdown: down, onpointerup: up, onpointerleave: up, onpointercancel: up, onblur: up,
-    onkeydown: (event) => isActivation(event) && down(), onkeyup: (event) => isActivation(event) && up(),
-    oncontextmenu: (event) => event.preventDefault(),
-  }, content);
+  return h(
+    "button.game-key",
+    {
+      type: "button",
+      "aria-keyshortcuts": side === "left" ? "ArrowLeft" : "ArrowRight",
+      onpointerdown: down,
+      onpointerup: up,
+      onpointerleave: up,
+      onpointercancel: up,
+      onblur: up,
+      onkeydown: (event) => isActivation(event) && down(),
+      onkeyup: (event) => isActivation(event) && up(),
+      oncontextmenu: (event) => event.preventDefault(),
+    },
+    content,
+  );
 }
 
 function drawField(canvas, { bar_x, bar_width, box_x, box_y }) {
@@ -62,12 +76,17 @@ function drawField(canvas, { bar_x, bar_width, box_x, box_y }) {
 function gameStep(press) {
   const canvas = h("canvas.stage.low", { role: "img", "aria-label": "A box falling towards the bar" });
   const [score, left, hint] = [h("strong", { role: "status" }), h("span.soft"), h("p.soft", { role: "status" })];
-  const keys = h("div.even", sideButton("left", [icon("left"), "Hold left"], press), sideButton("right", ["Hold right", icon("right")], press));
+  const keys = h(
+    "div.even",
+    sideButton("left", [icon("left"), "Hold left"], press),
+    sideButton("right", ["Hold right", icon("right")], press),
+  );
   return {
     element: h("div.stack", h("p.row.spread", score, left), canvas, keys, hint),
     update(detail) {
       const offset = detail.box_x - detail.bar_x;
-      const where = Math.abs(offset) < detail.bar_width / 2 ? "above the bar" : offset < 0 ? "to the left" : "to the right";
+      const where =
+        Math.abs(offset) < detail.bar_width / 2 ? "above the bar" : offset < 0 ? "to the left" : "to the right";
       drawField(canvas, detail);
       keys.hidden = detail.model_steers;
       refill(score, `Caught ${detail.caught} of ${detail.boxes}, streak ${detail.streak}`);
@@ -79,29 +98,75 @@ function gameStep(press) {
 
 function scoreTable(scores) {
   if (!scores.length) return h("p.soft", "Rounds that a model steered will be listed here.");
-  const cells = (tag, values, attributes = {}) => h("tr", values.map((value) => h(tag, attributes, value)));
-  return h("table",
+  const cells = (tag, values, attributes = {}) =>
+    h(
+      "tr",
+      values.map((value) => h(tag, attributes, value)),
+    );
+  return h(
+    "table",
     h("thead", cells("th", ["Played", "Caught", "Streak", "Rating"], { scope: "col" })),
-    h("tbody", scores.toReversed().slice(0, 20).map((score) => cells("td", [
-      [when(score.played_at), h("p.soft.small", score.model)], `${score.caught} of ${score.boxes}`, score.streak, score.rating ? `${score.rating} of 5` : "None",
-    ]))));
+    h(
+      "tbody",
+      scores
+        .toReversed()
+        .slice(0, 20)
+        .map((score) =>
+          cells("td", [
+            [when(score.played_at), h("p.soft.small", score.model)],
+            `${score.caught} of ${score.boxes}`,
+            score.streak,
+            score.rating ? `${score.rating} of 5` : "None",
+          ]),
+        ),
+    ),
+  );
 }
 
 function stages({ models, recipes }) {
-  const length = select([["60", "1 minute"], ["180", "3 minutes"], ["300", "5 minutes"]], "300");
-  const recipe = select(recipes.map((name) => [name, name]), "motor-game");
-  const model = select(models.map((name) => [name, name]), models[0]);
-  const withModel = (kind, text) => button(kind === "play" ? ".primary" : "", text, () => startActivity({ kind, model: model.value }));
+  const length = select(
+    [
+      ["60", "1 minute"],
+      ["180", "3 minutes"],
+      ["300", "5 minutes"],
+    ],
+    "300",
+  );
+  const recipe = select(
+    recipes.map((name) => [name, name]),
+    "motor-game",
+  );
+  const model = select(
+    models.map((name) => [name, name]),
+    models[0],
+  );
+  const withModel = (kind, text) =>
+    button(kind === "play" ? ".primary" : "", text, () => startActivity({ kind, model: model.value }));
   const later = [withModel("adapt", "Tune it for 30 seconds"), withModel("play", "Let the model steer")];
   later.forEach((each) => enable(each, models.length));
   return [
-    card("1. Teach",
-      h("p.soft", "Hold the left or right key to move the bar under the box. A model learns what the wearer's signal looks like for each hand."),
+    card(
+      "1. Teach",
+      h(
+        "p.soft",
+        "Hold left or right to move the bar under the box. A model learns the wearer's signal for each hand.",
+      ),
       h("div.even", field("Length", length), field("Recipe", recipe)),
-      button(".primary", "Start teaching", () => startActivity({ kind: "teach", seconds: Number(length.value), recipe: recipe.value }))),
-    card("2. Play",
-      h("p.soft", models.length ? "Tune the model to today's signal with the keys, then play for 30 seconds by thought alone. It moves nothing but the bar." : "Teach a model first."),
-      models.length > 0 && field("Model", model), later),
+      button(".primary", "Start teaching", () =>
+        startActivity({ kind: "teach", seconds: Number(length.value), recipe: recipe.value }),
+      ),
+    ),
+    card(
+      "2. Play",
+      h(
+        "p.soft",
+        models.length
+          ? "Tune the model to today's signal, then let it steer for 30 seconds. It moves only the bar."
+          : "Teach a model first.",
+      ),
+      models.length > 0 && field("Model", model),
+      later,
+    ),
   ];
 }
 
@@ -117,13 +182,22 @@ export function open(_, signal) {
   }
 
   async function rate(round, rating) {
-    if (await attempt(() => request("PUT", `game/${round}/rating`, { rating }))) notify("good", `Rated ${rating} of 5.`);
+    if (await attempt(() => request("PUT", `game/${round}/rating`, { rating })))
+      notify("good", `Rated ${rating} of 5.`);
     refresh();
   }
 
-  const ratings = (round) => h("fieldset",
-    h("legend", "How much control did the wearer feel, from 1 (none) to 5 (full)?"),
-    h("div.even", [1, 2, 3, 4, 5].map((rating) => button("", rating, () => rate(round, rating), { "aria-label": `Rate ${rating} of 5` }))));
+  const ratings = (round) =>
+    h(
+      "fieldset",
+      h("legend", "How much control did the wearer feel, from 1 (none) to 5 (full)?"),
+      h(
+        "div.even",
+        [1, 2, 3, 4, 5].map((rating) =>
+          button("", rating, () => rate(round, rating), { "aria-label": `Rate ${rating} of 5` }),
+        ),
+      ),
+    );
   refresh();
   return activityPanel("game", h("div.columns", forms, card("Scores", table)), {
     steps: { game: () => gameStep(press) },

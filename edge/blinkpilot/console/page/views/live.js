@@ -15,7 +15,9 @@ export function open(_, signal) {
 
   // Each frame is asked for only after the last has come, so a slow phone gets fewer frames and never old ones.
   async function nextFrame() {
-    const view = document.hidden ? null : await request("GET", `signal?${plots.query()}`, undefined, 3000).catch(() => null);
+    const view = document.hidden
+      ? null
+      : await request("GET", `signal?${plots.query()}`, undefined, 3000).catch(() => null);
     if (signal.aborted) return;
     waiting.hidden = Boolean(view);
     plots.figures.hidden = !view;
@@ -25,8 +27,12 @@ export function open(_, signal) {
 
   nextFrame();
   return {
-    element: h("div.stack",
-      h("div.row.spread", contact, heard), h("div.card", plots.switches), h("div.card", waiting, plots.figures)),
+    element: h(
+      "div.stack",
+      h("div.row.spread", contact, heard),
+      h("div.card", plots.switches),
+      h("div.card", waiting, plots.figures),
+    ),
     update({ chair }) {
       contact.update(chair);
       refill(heard, chair?.gesture ? `Last seen: ${labelWords(chair.gesture)}` : "No gesture seen yet");

@@ -11,52 +11,87 @@ const pairs = (names) => names.map((name) => [name, name]);
 
 function calibrationCard(recordings) {
   const from = select([["", "A new three-minute recording"], ...pairs(recordings)], "");
-  return card("Calibrate",
+  return card(
+    "Calibrate",
     h("p.soft", "Fits the chair to this wearer's own blinks. Nothing changes until you choose to use the result."),
     h("p.soft.small", "The cues appear on this screen, so set it to stay on for three minutes."),
     recordings.length > 0 && field("Learn from", from),
-    button(".primary", "Calibrate", () => startActivity({ kind: "calibrate", recording: from.value || null })));
+    button(".primary", "Calibrate", () => startActivity({ kind: "calibrate", recording: from.value || null })),
+  );
 }
 
 function trainingCard(recordings, { recipes, signals, statistics }) {
   const files = choices("Recordings", pairs(recordings), recordings.slice(0, 1), ".long");
   const inputs = [
-    choices("Signals", signals.map((name) => [name, capital(name.replaceAll("_", " "))]), ["raw"], ".wide"),
-    choices("Statistics", statistics.map((name) => [name, capital(name.replaceAll("_", " "))]), statistics.slice(0, 10), ".wide"),
+    choices(
+      "Signals",
+      signals.map((name) => [name, capital(name.replaceAll("_", " "))]),
+      ["raw"],
+      ".wide",
+    ),
+    choices(
+      "Statistics",
+      statistics.map((name) => [name, capital(name.replaceAll("_", " "))]),
+      statistics.slice(0, 10),
+      ".wide",
+    ),
   ];
   const mixture = h("div.stack", inputs);
   const hasMixture = () => recipe.value === "blink-stats";
   const recipe = select(pairs(recipes), "blink-stats", { onchange: () => (mixture.hidden = !hasMixture()) });
-  const train = () => startActivity({
-    kind: "train", recipe: recipe.value, recordings: files.chosen(),
-    ...(hasMixture() && { signals: inputs[0].chosen(), statistics: inputs[1].chosen() }),
-  });
+  const train = () =>
+    startActivity({
+      kind: "train",
+      recipe: recipe.value,
+      recordings: files.chosen(),
+      ...(hasMixture() && { signals: inputs[0].chosen(), statistics: inputs[1].chosen() }),
+    });
   const form = recordings.length
     ? [field("Recipe", recipe), files, mixture, button(".primary", "Train", train)]
     : h("p.soft", "Make or upload a recording first.");
-  return card("Train",
+  return card(
+    "Train",
     h("p.soft", "For experiments. To drive, calibrating is all you need."),
-    h("details", h("summary", "Choose a recipe and recordings"), h("div.stack", form)));
+    h("details", h("summary", "Choose a recipe and recordings"), h("div.stack", form)),
+  );
 }
 
 const reportLink = (name) =>
   h("a.button", { href: `#models/${encodeURIComponent(name)}`, "aria-label": `Report: ${name}` }, "Report");
 
 function modelRow(model, use) {
-  const facts = [model.recipe && `Recipe ${model.recipe}`, model.accuracy != null && `${percent(model.accuracy)} right when tested`];
-  return h("li.stack",
-    h("div.row.spread",
+  const facts = [
+    model.recipe && `Recipe ${model.recipe}`,
+    model.accuracy != null && `${percent(model.accuracy)} right when tested`,
+  ];
+  return h(
+    "li.stack",
+    h(
+      "div.row.spread",
       h("div", h("strong", model.title), h("p.soft.small", facts.filter(Boolean).join(", "))),
-      h("div.row",
+      h(
+        "div.row",
         model.report && reportLink(model.name),
-        model.in_use ? chip("good", "In use") : !model.refusal && button("", "Use", () => use(model.name), { "aria-label": `Use: ${model.title}` }))),
-    model.refusal && note("warn", "", h("span.small", `Not for driving: ${model.refusal}`)));
+        model.in_use
+          ? chip("good", "In use")
+          : !model.refusal && button("", "Use", () => use(model.name), { "aria-label": `Use: ${model.title}` }),
+      ),
+    ),
+    model.refusal && note("warn", "", h("span.small", `Not for driving: ${model.refusal}`)),
+  );
 }
 
 /** In a frame, so that STOP stays on the screen. */
 function report(name) {
-  const frame = h("iframe", { src: `/api/models/${encodeURIComponent(name)}/report`, title: `Report: ${name}`, sandbox: "" });
-  return { element: h("div.stack", h("div.row", h("a.button", { href: "#models" }, "Back to the models")), frame), update() {} };
+  const frame = h("iframe", {
+    src: `/api/models/${encodeURIComponent(name)}/report`,
+    title: `Report: ${name}`,
+    sandbox: "",
+  });
+  return {
+    element: h("div.stack", h("div.row", h("a.button", { href: "#models" }, "Back to the models")), frame),
+    update() {},
+  };
 }
 
 export function open(reportName) {
@@ -76,9 +111,14 @@ export function open(reportName) {
   async function refreshList() {
     const answer = await attempt(() => request("GET", "models"));
     if (!answer) return;
-    fill(list,
-      h("ul.list", answer.models.map((model) => modelRow(model, use))),
-      answer.previous && button("", `Switch back to: ${answer.previous}`, () => change("POST", "model/back")));
+    fill(
+      list,
+      h(
+        "ul.list",
+        answer.models.map((model) => modelRow(model, use)),
+      ),
+      answer.previous && button("", `Switch back to: ${answer.previous}`, () => change("POST", "model/back")),
+    );
   }
 
   async function refresh() {

@@ -28,13 +28,23 @@ function drawRoom(canvas, { room_m, chair, target, trail }) {
     pen.fill();
   };
   paint("accent-wash", () => pen.roundRect(0, 0, ...room_m, 0.1));
-  [["warn", 0.42], ["warn-wash", 0.36], ["warn", 0.12]].forEach(([fill, radius]) => paint(fill, () => pen.arc(...target, radius, 0, 7)));
+  [
+    ["warn", 0.42],
+    ["warn-wash", 0.36],
+    ["warn", 0.12],
+  ].forEach(([fill, radius]) => paint(fill, () => pen.arc(...target, radius, 0, 7)));
   for (const point of trail) paint("edge", () => pen.arc(...point, 0.025, 0, 7));
   pen.translate(chair.x_m, chair.y_m);
   pen.rotate(chair.heading_rad);
   paint("ink", () => [-0.34, 0.24].forEach((y) => pen.roundRect(-0.32, y, 0.5, 0.1, 0.05)));
   paint("accent", () => pen.roundRect(-0.3, -0.21, 0.64, 0.42, [0.06, 0.18, 0.18, 0.06]));
-  paint("card", () => [[0.24, 0], [-0.02, 0.12], [-0.02, -0.12]].forEach((corner) => pen.lineTo(...corner)));
+  paint("card", () =>
+    [
+      [0.24, 0],
+      [-0.02, 0.12],
+      [-0.02, -0.12],
+    ].forEach((corner) => pen.lineTo(...corner)),
+  );
 }
 
 function practiceStep() {
@@ -78,7 +88,12 @@ function setting(key, title, help, step, words) {
   }
 
   const slider = h("input", { type: "range", step, id: key, oninput: changed, onchange: changed });
-  const element = h("div", h("p.row.spread", h("label", { for: key }, h("strong", title)), value), slider, h("p.soft.small", help));
+  const element = h(
+    "div",
+    h("p.row.spread", h("label", { for: key }, h("strong", title)), value),
+    slider,
+    h("p.soft.small", help),
+  );
   element.follow = (chair) => {
     if (!chair || editing) return;
     [slider.min, slider.max] = chair.bounds[key];
@@ -90,15 +105,34 @@ function setting(key, title, help, step, words) {
 
 export function open() {
   const settings = [
-    setting("sensitivity", "Sensitivity", "Higher misses fewer blinks, but takes more ordinary blinking for a command.", 0.05, percent),
-    setting("scan_s", "Time for each choice", "Longer is easier. Shorter gets going sooner.", 0.1, (s) => `${s.toFixed(1)} seconds`),
+    setting(
+      "sensitivity",
+      "Sensitivity",
+      "Higher misses fewer blinks, but takes more ordinary blinking for a command.",
+      0.05,
+      percent,
+    ),
+    setting(
+      "scan_s",
+      "Time for each choice",
+      "Longer is easier. Shorter gets going sooner.",
+      0.1,
+      (s) => `${s.toFixed(1)} seconds`,
+    ),
   ];
-  const idle = card("Drive on the screen",
-    h("p.soft", "The wearer steers a picture of the chair to a target, with the same blinks as for the real one. The real chair stays locked until practice ends."),
-    button(".primary", "Start practice", () => startActivity({ kind: "practice" })));
+  const idle = card(
+    "Drive on the screen",
+    h("p.soft", "The wearer steers a picture of the chair to a target, with the same blinks as for the real one."),
+    h("p.soft", "The real chair stays locked until practice ends."),
+    button(".primary", "Start practice", () => startActivity({ kind: "practice" })),
+  );
   const panel = activityPanel("practice", idle, { steps: { practice: practiceStep } });
   return {
-    element: h("div.columns.major", panel.element, card("Settings", settings, h("p.soft.small", "These apply to the real chair too."))),
+    element: h(
+      "div.columns.major",
+      panel.element,
+      card("Settings", settings, h("p.soft.small", "These apply to the real chair too.")),
+    ),
     update(state) {
       panel.update(state);
       for (const slider of settings) slider.follow(state.chair);

@@ -30,7 +30,9 @@ function hero(chair) {
 
 function battery(percent) {
   if (percent == null) return h("span.soft", "Not reported");
-  return percent < LOW_BATTERY_PERCENT ? chip("warn", `${Math.round(percent)} %, charge soon`) : `${Math.round(percent)} %`;
+  return percent < LOW_BATTERY_PERCENT
+    ? chip("warn", `${Math.round(percent)} %, charge soon`)
+    : `${Math.round(percent)} %`;
 }
 
 function problem(chair) {
@@ -49,17 +51,24 @@ export function open() {
   const [link, charge, model, contact] = [h("dd"), h("dd"), h("dd"), contactRow()];
   const dryRun = note("calm", "", "This is a dry run. No motor is connected, and STOP reaches no real chair.");
   const fact = (name, value) => h("div.row.spread", h("dt", name), value);
-  const facts = h("dl.list", fact("Link", link), fact("Sensors", h("dd", contact)), fact("Battery", charge), fact("Model", model));
+  const facts = h(
+    "dl.list",
+    fact("Link", link),
+    fact("Sensors", h("dd", contact)),
+    fact("Battery", charge),
+    fact("Model", model),
+  );
   const faultCard = card("Last problem", fault);
   return {
     element: h("div.stack", top, h("div.columns", card("Headset", facts), faultCard), dryRun),
     update({ chair }) {
       refill(top, chair && [chair.state, chair.command, chair.offer, chair.held, chair.ready], () => hero(chair));
-      refill(link, chair?.connected, (up) => chair ? LINK[up]() : "Not known");
-      refill(charge, chair && [chair.battery_percent], () => chair ? battery(chair.battery_percent) : "Not known");
+      refill(link, chair?.connected, (up) => (chair ? LINK[up]() : "Not known"));
+      refill(charge, chair && [chair.battery_percent], () => (chair ? battery(chair.battery_percent) : "Not known"));
       refill(model, chair?.model_title ?? "Not known");
       refill(fault, chair && [chair.fault?.reason, Math.floor(chair.fault?.age_s / 60), isBlocked(chair)], () =>
-        problem(chair));
+        problem(chair),
+      );
       faultCard.classList.toggle("first", Boolean(chair?.fault && (isBlocked(chair) || chair.fault.age_s < 60)));
       contact.update(chair);
       dryRun.hidden = !chair?.dry_run;
