@@ -24,7 +24,7 @@ class AthenaDecoder:
     info = INFO
 
     def __init__(self, characteristics: Collection[str]) -> None:
-        self.batch = Batch(len(INFO.channels))
+        self.batch = Batch(len(INFO.channels), UV_PER_COUNT, zero=8192)
         self._characteristics = characteristics
         self._next = 0
 
@@ -50,7 +50,8 @@ class AthenaDecoder:
             blocks = body[size:]
 
     def _eeg(self, counter: int, data: bytes, channels: int) -> None:
-        counts = bit_fields(data, 14, "little").reshape(-1, channels)[:, : len(INFO.channels)]
-        self.batch.lose((counter - self._next) % 256 * len(counts))
+        values = bit_fields(data, 14, "little")
+        self.batch.lose((counter - self._next) % 256 * len(values) // channels)
         self._next = counter + 1
-        self.batch.add((counts - 8192) * UV_PER_COUNT)
+        for start in range(0, len(values), channels):
+            self.batch.add(values[start : start + len(INFO.channels)])

@@ -8,14 +8,12 @@ import logging
 import re
 from pathlib import Path
 
-import numpy as np
-
 from blinkpilot.headsets.connection import Connection, LinkError, Signs, closed_on_error
 from blinkpilot.headsets.packets import Batch, bit_fields
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.headsets.transports.serial_port import SerialPort
 from blinkpilot.headsets.transports.wire import WireConnection
-from blinkpilot.stream import Chunk, Floats, StreamInfo
+from blinkpilot.stream import Chunk, StreamInfo
 
 BAUD = 115_200
 UV_PER_COUNT = 4.5e6 / 24 / (2**23 - 1)  # at the default gain of 24
@@ -38,20 +36,22 @@ class CytonDecoder:
 
     def __init__(self, daisy: bool) -> None:
         self.info = StreamInfo(125.0, CHANNELS, "Cyton") if daisy else StreamInfo(250.0, CHANNELS[:8], "Cyton")
-        self._daisy, self._batch = daisy, Batch(len(self.info.channels))
+        self._daisy, self._batch = daisy, Batch(len(self.info.channels), UV_PER_COUNT)
         self.counts = self._batch.counts
         self._held = b""
         self._synchronised = False
         self._next_packet = 0  # the counter, unwrapped
         self._next_pair: int | None = None
-        self._half_pair = np.empty((0, 8))
+        self._upper: list[int] = []  # channels 9 to 16, from the packet just before
 
     def feed(self, data: bytes) -> list[Chunk]:
         data, at = self._held + data, 0
         while len(data) - at > _SIZE * (1 if self._synchronised else _TO_SYNCHRONISE):
             if packets := self._good_packets(data, at):
-                self._decode(data[at : at + packets * _SIZE])
-                at += packets * _SIZE
+                self._synchronised = True
+                for _ in range(packets):
+                    self._decode(data[at + 1], bit_fields(data[at + 2 : at + 26], 24, signed=True))
+                    at += _SIZE
             elif self._synchronised:
                 self._synchronised = False
                 self.counts.bad_packets += not _RUN.match(data, at, at + _SIZE + 1)  # otherwise only a gap
@@ -71,31 +71,21 @@ class CytonDecoder:
             good = next(index for index, counter in enumerate(counters) if counter != expected[index])
         return good if self._synchronised or good >= _TO_SYNCHRONISE else 0
 
-    def _decode(self, run: bytes) -> None:
-        missed = (run[1] - self._next_packet) % 256
-        values = np.frombuffer(run, np.uint8).reshape(-1, _SIZE)[:, 2:26].tobytes()
-        rows = bit_fields(values, 24, signed=True).reshape(-1, 8) * UV_PER_COUNT
-        first = self._next_packet + missed
-        self._next_packet, self._synchronised = first + len(rows), True
-        if self._daisy:
-            self._pair(first, rows if missed else np.concatenate((self._half_pair, rows)))
-        else:
+    def _decode(self, counter: int, values: list[int]) -> None:
+        missed = (counter - self._next_packet) % 256
+        pair, is_odd = divmod(self._next_packet + missed, 2)
+        self._next_packet += missed + 1
+        if not self._daisy:
             self._batch.lose(missed)
-            self._batch.add(rows)
-
-    def _pair(self, first: int, rows: Floats) -> None:
-        """`rows` are consecutive packets, ending just before `_next_packet`."""
-        if self._next_pair is None:
-            self._next_pair = first // 2 + 1  # a stream's first packet is not valid
-        start = self._next_packet - len(rows)
-        pair = max((start + 1) // 2, self._next_pair)
-        rows = rows[2 * pair - start :]
-        whole = len(rows) - len(rows) % 2
-        self._half_pair = rows[whole:]
-        if whole:
+            self._batch.add(values)
+        elif self._next_pair is None:
+            self._next_pair = pair + 1  # a stream's first packet is not valid
+        elif is_odd and self._upper and not missed:
             self._batch.lose(pair - self._next_pair)
-            self._batch.add(np.hstack((rows[1:whole:2], rows[:whole:2])))
-            self._next_pair = pair + whole // 2
+            self._batch.add(values + self._upper)
+            self._next_pair = pair + 1
+        else:
+            self._upper = [] if is_odd else values
 
 
 class CytonConnection(WireConnection):

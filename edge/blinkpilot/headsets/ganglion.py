@@ -1,12 +1,10 @@
 """OpenBCI's Ganglion. A packet is an ID, then two samples of four channels in 18- or 19-bit fields."""
 
-import numpy as np
-
 from blinkpilot.headsets.connection import Connection, Signs, closed_on_error
 from blinkpilot.headsets.packets import Batch, bit_fields
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.headsets.transports.ble import BleConnection, Peripheral
-from blinkpilot.stream import Floats, StreamInfo
+from blinkpilot.stream import StreamInfo
 
 SERVICE = "0000fe84-0000-1000-8000-00805f9b34fb"
 DATA, COMMAND = (f"2d30c08{part}-f39f-4ce6-923f-3484ea480596" for part in "23")
@@ -19,17 +17,13 @@ _PACKET_SIZE, _LAST_SAMPLE_ID = 20, 200  # higher IDs carry impedances and text
 _BRIDGED_SAMPLES = 4
 
 
-def _fields(data: bytes, width: int, signed: bool) -> Floats:
-    return bit_fields(data[1 : 1 + width], width, signed=signed).reshape(2, 4)
-
-
 class GanglionDecoder:
     """Firmware 3: a field is the top bits of a sample. IDs count from 0 to 99, plus 100 for 19-bit fields."""
 
     info = INFO
 
     def __init__(self) -> None:
-        self.batch = Batch(4)
+        self.batch = Batch(4, UV_PER_COUNT)
         self._next = 0  # the place in the cycle of IDs that should come next
 
     def feed(self, uuid: str, data: bytes) -> None:
@@ -47,7 +41,7 @@ class GanglionDecoder:
         place, width = data[0] % 100, 18 if data[0] < 100 else 19
         self.batch.lose(2 * ((place - self._next) % 100))
         self._next = place + 1
-        self.batch.add(_fields(data, width, signed=True) * (2 ** (24 - width) * UV_PER_COUNT))
+        self.batch.add([field << (24 - width) for field in bit_fields(data[1 : 1 + width], width, signed=True)])
 
 
 class DeltaDecoder(GanglionDecoder):
@@ -57,7 +51,7 @@ class DeltaDecoder(GanglionDecoder):
     step is small. After a longer one it could pass for a blink, so samples are dropped until then.
     """
 
-    _last: Floats | None = None  # in counts
+    _last: list[int] | None = None  # in counts
 
     def _decode(self, data: bytes) -> None:
         place = data[0] and 2 * ((data[0] - 1) % 100) + 1  # in the cycle's 201 samples
@@ -65,18 +59,18 @@ class DeltaDecoder(GanglionDecoder):
         self._next = place + (2 if place else 1)
         self.batch.lose(missed)
         if not place:
-            counts = bit_fields(data[1:13], 24, signed=True)[None]
+            self._last = bit_fields(data[1:13], 24, signed=True)
+            self.batch.add(self._last)
         elif self._last is None or missed > _BRIDGED_SAMPLES:
             self._last = None
             self.batch.lose(2)
-            return
         else:
             width = 18 if data[0] <= 100 else 19
-            falls = _fields(data, width, signed=False)
-            falls -= falls % 2 * 2**width  # the sign is the lowest bit; in a fall of hundreds of µV the top bit differs
-            counts = self._last - np.cumsum(falls, axis=0)
-        self._last = counts[-1]
-        self.batch.add(counts * UV_PER_COUNT)
+            # The sign is the lowest bit. In a fall of hundreds of µV the top bit differs from it.
+            falls = [field - ((field & 1) << width) for field in bit_fields(data[1 : 1 + width], width)]
+            for sample in (falls[:4], falls[4:]):
+                self._last = [value - fall for value, fall in zip(self._last, sample, strict=True)]
+                self.batch.add(self._last)
 
 
 def expected_info(where: str) -> StreamInfo:

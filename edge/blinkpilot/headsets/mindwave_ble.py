@@ -3,7 +3,7 @@
 import numpy as np
 
 from blinkpilot.headsets.connection import Connection, Signs, closed_on_error
-from blinkpilot.headsets.packets import Batch
+from blinkpilot.headsets.packets import Batch, bit_fields
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.headsets.thinkgear import BANDS, INFO, UV_PER_COUNT, summary_chunk
 from blinkpilot.headsets.transports.ble import BleConnection, Peripheral
@@ -21,14 +21,14 @@ class MindWaveBleDecoder:
     info = INFO
 
     def __init__(self) -> None:
-        self.batch = Batch(1)
+        self.batch = Batch(1, UV_PER_COUNT)
 
     def feed(self, uuid: str, data: bytes) -> None:
         if len(data) != _PACKET_SIZE:
             self.batch.reject(len(data))
             self.batch.lose(_PACKET_SIZE // 2 if uuid == RAW else 0)
         elif uuid == RAW:
-            self.batch.add(np.frombuffer(data, ">i2")[:, None] * UV_PER_COUNT)
+            self.batch.add(bit_fields(data, 16, signed=True))
         elif data[2] == _METERS:
             self.batch.report(summary_chunk(poor_signal=data[6], attention=data[8], meditation=data[10]))
         elif bands := _BANDS_OF_TYPE.get(data[2]):

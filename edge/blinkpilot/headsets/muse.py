@@ -39,7 +39,7 @@ class MuseDecoder:
     info = INFO
 
     def __init__(self) -> None:
-        self.batch = Batch(len(EEG))
+        self.batch = Batch(len(EEG), UV_PER_COUNT, zero=2048)
         self._groups: dict[int, dict[str, bytes]] = {}
         self._next = 0
 
@@ -65,8 +65,8 @@ class MuseDecoder:
             return  # a repeat, or completed after a later one and so already counted as lost
         self.batch.lose(missed * _PER_PACKET if missed <= _MAX_GAP else round(INFO.rate_hz))
         self._next = counter + 1
-        counts = bit_fields(b"".join(group[uuid] for uuid in EEG), 12).reshape(len(EEG), _PER_PACKET)
-        self.batch.add((counts.T - 2048) * UV_PER_COUNT)
+        channels = [bit_fields(group[uuid], 12) for uuid in EEG]
+        self.batch.add([value for sample in zip(*channels, strict=True) for value in sample])
 
 
 class MuseConnection(BleConnection):

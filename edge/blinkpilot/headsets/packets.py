@@ -1,40 +1,35 @@
 """What the packet decoders share: bit fields, and the joining of small packets into chunks."""
 
-from functools import lru_cache
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 
 from blinkpilot.headsets.connection import Counts
-from blinkpilot.stream import Chunk, Floats
+from blinkpilot.stream import Chunk
 
 
-def bit_fields(data: bytes, width: int, order: Literal["big", "little"] = "big", signed: bool = False) -> Floats:
-    """`data` as consecutive integers of `width` bits. It must hold a whole number of them."""
-    bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder=order)
-    return np.asarray(bits.reshape(-1, width) @ _bit_values(width, order, signed), np.float64)
-
-
-@lru_cache
-def _bit_values(width: int, order: str, signed: bool) -> Floats:
-    values = 2.0 ** np.arange(width)
-    values[-1] *= -1 if signed else 1
-    return values[::-1].copy() if order == "big" else values
+def bit_fields(data: bytes, width: int, order: Literal["big", "little"] = "big", signed: bool = False) -> list[int]:
+    """One packet's `data` as consecutive integers of `width` bits. At this size NumPy would cost more than it saves."""
+    number, mask, sign = int.from_bytes(data, order), (1 << width) - 1, signed << (width - 1)
+    shifts = range(0, 8 * len(data), width)
+    return [((number >> shift & mask) ^ sign) - sign for shift in (reversed(shifts) if order == "big" else shifts)]
 
 
 class Batch:
     """Collects packets' samples, and gives one chunk for each unbroken run: every chunk costs the daemon time."""
 
-    def __init__(self, channels: int) -> None:
+    def __init__(self, channels: int, uv_per_count: float, zero: int = 0) -> None:
         self.counts = Counts()
-        self._no_samples = np.empty((0, channels))
+        self._channels, self._uv_per_count, self._zero = channels, uv_per_count, zero
         self._chunks: list[Chunk] = []
-        self._run: list[Floats] = []
+        self._run: list[int] = []
         self._lost = 0  # before `_run`
 
-    def add(self, samples: Floats) -> None:
-        self.counts.samples += len(samples)
-        self._run.append(samples)
+    def add(self, values: Sequence[int]) -> None:
+        """Whole samples in the converter's counts, each with all its channels together."""
+        self.counts.samples += len(values) // self._channels
+        self._run += values
 
     def lose(self, samples: int) -> None:
         """Nothing counts as lost before the first sample."""
@@ -53,7 +48,7 @@ class Batch:
         self._chunks.append(chunk)
 
     def battery(self, percent: float) -> None:
-        self.report(Chunk(self._no_samples, battery_percent=min(percent, 100.0)))
+        self.report(Chunk(np.empty((0, self._channels)), battery_percent=min(percent, 100.0)))
 
     def take(self) -> list[Chunk]:
         self._end_run()
@@ -62,5 +57,6 @@ class Batch:
 
     def _end_run(self) -> None:
         if self._run:
-            self._chunks.append(Chunk(np.concatenate(self._run), self._lost))
+            values_uv = [(value - self._zero) * self._uv_per_count for value in self._run]
+            self._chunks.append(Chunk(np.array(values_uv).reshape(-1, self._channels), self._lost))
             self._run, self._lost = [], 0
