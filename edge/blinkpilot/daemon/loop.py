@@ -12,10 +12,11 @@ from blinkpilot.daemon.protocol import Samples
 from blinkpilot.daemon.session import Conditions, Session
 from blinkpilot.events import Action, Event, LinkState, State
 from blinkpilot.headsets.link import Delivery, Down, Ended, Link, Up
+from blinkpilot.headsets.transports.wire import BATCH_S
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.stream import Chunk
 
-TURN_S = 0.04  # a little over a link's batch, so that a healthy stream wakes the loop once for each
+TURN_S = BATCH_S + 0.01  # so that a healthy stream wakes the loop once for each batch, and no more
 
 
 class Journal(Protocol):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from operator import itemgetter
+from typing import Any
 
 import msgspec
 
@@ -12,7 +12,7 @@ from blinkpilot.daemon.bundles import Bundles
 from blinkpilot.daemon.intake import Intake
 from blinkpilot.daemon.signal_check import SignalCheck
 from blinkpilot.drive.pilot import Pilot, Rest, Rules
-from blinkpilot.events import Event, Fault, Prediction
+from blinkpilot.events import Event, Fault
 from blinkpilot.headsets.contact import LOST_BELOW
 from blinkpilot.models.recognisers import Recogniser, start_recogniser
 from blinkpilot.stream import Chunk, Floats, StreamInfo
@@ -20,6 +20,8 @@ from blinkpilot.stream import Chunk, Floats, StreamInfo
 MAX_FILLED_S = 5.0  # a longer gap restarts the models
 _SLICE = 1 << 16  # samples; bounds the memory that one huge chunk takes
 _RESTING_QUIET_S = 3.0
+
+Hearer = Callable[[Any], None]  # takes one kind of event
 
 
 class Conditions(msgspec.Struct, frozen=True):
@@ -101,34 +103,32 @@ class Session:
         return self._taken()
 
     def push(self, chunk: Chunk, late: bool = False) -> list[Event]:
-        """Late samples are recognised like any others, and command nothing."""
-        assert self.info, "open() comes first"
+        """Call `open` first. Late samples are recognised like any others, and command nothing."""
         self.contact = chunk.contact or self.contact
-        gap_s = (self._intake.missing + chunk.lost) / self.info.rate_hz
-        end_t = self.t + gap_s + len(chunk.samples) / self.info.rate_hz
+        gap_s = (self._intake.missing + chunk.lost) / self._rate_hz
+        end_t = self.t + gap_s + len(chunk.samples) / self._rate_hz
         self._enforce(end_t)
         if late:
             self._fault(faults.BACKLOG, end_t)
         if trouble := self._intake.lose(chunk.lost):
             self._fault(trouble, self.t + gap_s)
         if gap_s > MAX_FILLED_S:
-            self.t += gap_s
-            self._start_models(self.info)
+            self._restart_models(self.t + gap_s)
         for start in range(0, len(chunk.samples), _SLICE):
             self._decide(chunk.samples[start : start + _SLICE])
         return self._taken()
 
     def _start_models(self, info: StreamInfo) -> None:
         pilot, bundles = self._pilot, self.bundles
-        hearers: list[Callable[[Prediction], None]] = [pilot.hear]
+        hearers: list[Hearer] = [pilot.hear]
         hearers += [partial(pilot.hear_model, index) for index in range(len(bundles.models))]
         hearers += [partial(pilot.hear_guard, index) for index in range(len(bundles.guards))]
         recognisers = [start_recogniser(bundle, info, self.config.blink, self.t) for bundle in bundles.all()]
         # Guards first: when two decide on the same sample, the one that can only stop is heard first.
-        self._models: list[tuple[Recogniser, Callable[..., None]]] = [*zip(recognisers, hearers, strict=True)][::-1]
+        self._models: list[tuple[Recogniser, Hearer]] = [*zip(recognisers, hearers, strict=True)][::-1]
         self._columns = sorted({column for recogniser in recognisers for column in recogniser.columns})
         self._intake, self._check = Intake(info.rate_hz, self._columns), SignalCheck(info, self._columns)
-        self.info, self._start_t, self._count = info, self.t, 0
+        self.info, self._rate_hz, self._start_t, self._count = info, info.rate_hz, self.t, 0
 
     def _enforce(self, until_t: float) -> None:
         """Applies what lasts: it holds until `until_t` at least."""
@@ -147,26 +147,35 @@ class Session:
         self._pilot.fault(Fault(self.t, *trouble), until_t)
 
     def _decide(self, raw: Floats) -> None:
-        assert self.info
-        rate_hz, start_t, before = self.info.rate_hz, self._start_t, self._count
+        """Hands the pilot what the checks and the models find, in the order in which it happened."""
         samples, used, troubles = self._intake.clean(raw)
+        found: list[tuple[Event, Hearer]] = [
+            (Fault(self._time_after(count), *trouble), self._hear_fault)
+            for count, trouble in troubles + self._check.push(used)
+        ]
+        end_t = self._time_after(len(samples))
         self._count += len(samples)
-        end_t = start_t + self._count / rate_hz
-        news: list[tuple[float, Callable[..., None], tuple[object, ...]]] = []
-        for count, trouble in troubles + self._check.push(used):
-            t = start_t + (before + count) / rate_hz
-            news.append((t, self._pilot.fault, (Fault(t, *trouble), t)))
         try:
-            news += [(event.t, hear, (event,)) for model, hear in self._models for event in model.push(samples)]
+            found += [(event, hear) for model, hear in self._models for event in model.push(samples)]
         except Exception as error:  # whatever it was, the models' state cannot be trusted now
             self._fault(faults.exception(error), end_t)
-            self.t = end_t
-            self._start_models(self.info)
+            self._restart_models(end_t)
             return
-        for _, hear, arguments in sorted(news, key=itemgetter(0)):
-            hear(*arguments)
+        for event, hear in sorted(found, key=lambda pair: pair[0].t):
+            hear(event)
         self.t = end_t
         self._pilot.advance(end_t)
+
+    def _hear_fault(self, fault: Fault) -> None:
+        self._pilot.fault(fault, fault.t)
+
+    def _time_after(self, count: int) -> float:
+        return self._start_t + (self._count + count) / self._rate_hz
+
+    def _restart_models(self, t: float) -> None:
+        assert self.info
+        self.t = t
+        self._start_models(self.info)
 
     def _taken(self) -> list[Event]:
         events = self._events[:]

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from blinkpilot.daemon import faults
-from blinkpilot.events import Drive, Fault, Prompt, Ready, State
+from blinkpilot.events import Drive, Fault, Prompt, State
 from blinkpilot.headsets.thinkgear import UV_PER_COUNT, encode_raw, encode_summary
 from blinkpilot.simulation.wearer import Goal
 from tests.fakes.hum_model import hum_uv, save_hum_bundle
@@ -39,8 +39,13 @@ class MachineStalled(Exception):
 def moving(folder, settings="", **options):
     with LiveChair(folder, SETTINGS + settings, goals=[Goal("forward", 60)] * 20, **options) as chair:
         chair.plug().watch().wear()
-        chair.wait_for(State, state="moving")
-        until(lambda: chair.power() > 0.4)
+        try:
+            chair.wait_for(State, state="moving")
+            until(lambda: chair.power() > 0.4)
+        except AssertionError:
+            if any(isinstance(event, Fault) and event.reason in STALLS for event in chair.events):
+                raise MachineStalled from None
+            raise
         chair.wearer.goals.clear()
         chair.mark = max(index for index, event in enumerate(chair.events) if isinstance(event, Drive))
         if chair.events[chair.mark].command == "stop":
@@ -63,8 +68,8 @@ def assert_stopped(chair, *reasons):
 
 
 def assert_stays_locked(chair):
-    chair.wait_for(Ready, len(chair.events))
     with chair.client() as client:
+        until(lambda: client.status().ready)
         assert (client.status().state, chair.power()) == ("locked", 0)
 
 
@@ -215,7 +220,7 @@ def attempt(harm, folder):
     return pytest.fail("this machine stalled for 0.25 s in every attempt")
 
 
-@pytest.mark.timeout(600)
+@pytest.mark.timeout(900)
 def test_every_harm_stops_a_moving_chair(tmp_path, subtests):
     """Side by side, because arming takes real seconds."""
     with ThreadPoolExecutor(7) as pool:

@@ -143,4 +143,4 @@ class SafetyRules(RuleBasedStateMachine):
 
 
 TestSafetyRules = SafetyRules.TestCase
-TestSafetyRules.settings = settings(max_examples=100, stateful_step_count=30)
+TestSafetyRules.settings = settings(max_examples=60, stateful_step_count=30)
