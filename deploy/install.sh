@@ -103,6 +103,8 @@ build_release() {
     "${pip[@]}" "${checkout}[console,train]" ||
         fail "pip failed, and the running release is untouched. Check the network and the free space (1 GB)."
     link_system_lgpio || "${pip[@]}" 'lgpio>=0.2.2' || echo "There is no lgpio for this Python, so no pin can be used."
+    "$release/bin/python" -c 'import blinkpilot, skl2onnx' ||
+        echo "Calibrating will not work here: today's scikit-learn and skl2onnx disagree. Driving is not affected."
     sync -f "$release" && touch "$release/complete"
 }
 

@@ -7,33 +7,15 @@ import pytest
 
 from blinkpilot.config import Config, load_config
 from blinkpilot.daemon.bundles import load_bundles
-from blinkpilot.daemon.loop import ControlLoop
-from blinkpilot.daemon.session import Session
 from blinkpilot.device import board_checks, setup
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.headsets.link import Delivery, Up
-from blinkpilot.headsets.thinkgear import ThinkGearDecoder
 from blinkpilot.outputs.boards import mock_pins
 from blinkpilot.outputs.rig import Rig
+from blinkpilot.simulation.ride import start_ride
 from blinkpilot.simulation.wearer import Goal, Wearer
 
 EXAMPLES = Path(__file__).parents[2] / "deploy/examples"
 every_example = pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
-
-
-class HurriedLink:
-    """A wearer's bytes through the real decoder, on a clock that does not wait."""
-
-    def __init__(self, wearer):
-        self.wearer, self.hear = wearer, wearer.hear
-        self._decoder = ThinkGearDecoder()
-        self.counts, self._first = self._decoder.counts, [Up(self._decoder.info)]
-
-    def get(self, timeout_s):
-        if self._first:
-            return self._first.pop()
-        since_s = self.wearer.now_s
-        return Delivery(self._decoder.feed(self.wearer.read(1 / 32)), self.wearer.now_s, since_s)
 
 
 @pytest.mark.parametrize(
@@ -48,12 +30,11 @@ class HurriedLink:
 )
 def test_a_wearer_arms_it_and_gets_what_they_choose(example, choice, levels):
     config, pins = load_config(EXAMPLES / f"{example}.toml"), mock_pins()
-    link = HurriedLink(Wearer([Goal(choice, 3.0)] * 3, seed=1))
+    wearer = Wearer([Goal(choice, 3.0)] * 3, seed=1)
     with Rig(config.outputs, pin_factory=pins) as rig:
-        session = Session(config, load_bundles(config))
-        loop = ControlLoop(session, link, rig, lambda events: None, clock=lambda: link.wearer.now_s)
+        loop, link = start_ride(wearer, config, load_bundles(config), rig, lambda events: None)
         while {pin: pins.pin(pin).state for pin in levels} != pytest.approx(levels):
-            assert link.wearer.now_s < 120
+            assert link.now_s < 120
             loop.turn()
     assert all(pins.pin(pin).state == safe for _, pin, safe in config.outputs.pins() if safe is not None)
 

@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.models.bundle import load_bundle
+from blinkpilot.simulation.recordings import simulated_recording
 from tests.fakes.scratch_root import BOOT_CONFIG, ScratchRoot
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
@@ -73,7 +76,15 @@ def installs(pi, python):
         assert pi.run(f"runuser -u blinkpilot -- /opt/blinkpilot/current/bin/python -c '{load}'") == "True\n"
     else:
         assert "gpiochip_open" in pi.run("cat /opt/blinkpilot/current/lib/python3.13/site-packages/lgpio.py")
+    calibrates(pi)
     takes_a_model_from_the_carer(pi)
+
+
+def calibrates(pi):
+    recording = simulated_recording(["blink1", "blink2", "blink3"] * 10, seed=2, idle_s=60)
+    write_edf(pi.path("/home/carer/own.edf"), recording)
+    pi.run("cd /home/carer && chmod 644 own.edf && runuser -u carer -- blinkpilot calibrate own.edf -o own.bundle")
+    assert load_bundle(pi.path("/home/carer/own.bundle")).counts_blinks
 
 
 def takes_a_model_from_the_carer(pi):
