@@ -31,7 +31,8 @@ SETTINGS = f"""
 stop_switch = false
 motors.throttle = {{ driver = "bts7960", rpwm = {MOTOR_PIN}, lpwm = 13 }}
 """
-_WRITE_EVERY_S = 1 / 128
+_WRITE_EVERY_S = 1 / 64
+_UNIT_NICENESS = 5  # as in the console's systemd unit
 
 
 def drive(site, pi, stops):
@@ -52,11 +53,11 @@ def drive(site, pi, stops):
 def _watch(wearer, wire, events, pi, stops):
     began_s, written, moving, stopped_s, decided_t = time.monotonic(), [(0.0, 0.0)], False, None, None
     while not stops.poll():
-        if (now_s := time.monotonic()) - began_s - wearer.now_s >= _WRITE_EVERY_S:
-            os.write(wire, wearer.read(_WRITE_EVERY_S))
+        if (owed_s := time.monotonic() - began_s - wearer.now_s) >= _WRITE_EVERY_S:
+            os.write(wire, wearer.read(owed_s // _WRITE_EVERY_S * _WRITE_EVERY_S))
             written.append((wearer.now_s, time.monotonic()))
         if moving != (moving := pi.level(MOTOR_PIN) > 0):
-            stopped_s = None if moving else now_s
+            stopped_s = None if moving else time.monotonic()
             if moving:
                 stops.send(None)
         for event in map(decode_event, events.readlines()):
@@ -68,7 +69,7 @@ def _watch(wearer, wire, events, pi, stops):
         if stopped_s and decided_t:
             stops.send(stopped_s - written[bisect.bisect_left(written, (decided_t - 1e-4,))][1])
             stopped_s = decided_t = None
-        time.sleep(0.0005)
+        time.sleep(0.0005 if moving else _WRITE_EVERY_S)
 
 
 def visit(site):
@@ -90,6 +91,7 @@ def visit(site):
         async with aiohttp.ClientSession(site.url) as session:
             await asyncio.gather(*(page(session) for _ in range(CLIENTS - 1)))
 
+    os.nice(10)  # real clients have processors of their own
     with socket.socket() as stalled, contextlib.suppress(aiohttp.ClientError):
         stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
         stalled.connect(("127.0.0.1", site.port))
@@ -101,6 +103,8 @@ def visit(site):
 def console_with_clients(site):
     site.start_console()
     site.wait_for_signal()
+    site.ask("GET", "/api/signal")  # the first one imports SciPy
+    os.setpriority(os.PRIO_PROCESS, site.console.pid, os.nice(0) + _UNIT_NICENESS)
     clients = multiprocessing.get_context("fork").Process(target=visit, args=(site,))
     clients.start()
     try:

@@ -60,7 +60,7 @@ async def play_with_model(shop: Workshop, activity: Activity, path: Path) -> dic
     )
     count = await asyncio.to_thread(lambda: write_scores(shop.data_path, [*read_scores(shop.data_path), score]))
     title = f"Caught {game.caught} of {game.boxes}."
-    return outcome("good", title, f"The longest streak was {game.longest_streak}.", round=count - 1)
+    return outcome("calm", title, f"The longest streak was {game.longest_streak}.", round=count - 1)
 
 
 def _keys_held(shop: Workshop) -> str:

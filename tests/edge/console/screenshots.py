@@ -99,7 +99,7 @@ def main(folder=None):
         return
     for name, (size, shown) in SHEETS.items():
         sheet = side_by_side([pictures[scene, size["width"]] for scene in shown])
-        sheet.quantize(128, Image.Quantize.FASTOCTREE).save(IMAGES / f"{name}.png", optimize=True)
+        sheet.save(IMAGES / f"{name}.png", optimize=True)
 
 
 if __name__ == "__main__":

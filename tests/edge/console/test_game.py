@@ -65,15 +65,17 @@ def follow_the_box(site):
 
 @pytest.mark.slow
 @pytest.mark.timeout(400)
-def test_teach_tune_play_and_rate(site):
+def test_teach_tune_play_and_rate(page, site):
     site.begin("teach", "game", seconds=60)
     taught = follow_the_box(site)
     site.begin("adapt", "game", model=taught["model"])
     tuned = follow_the_box(site)
     assert site.ask("GET", "/api/game")["models"] == [tuned["model"], taught["model"]]
     assert site.request("PUT", "/api/model", {"name": tuned["model"]}).status == 400
-    played = site.carry_out("play", model=tuned["model"])
-    site.ask("PUT", f"/api/game/{played['round']}/rating", {"rating": 4})
+    page.goto(f"{site.url}#game")
+    page.get_by_role("button", name="Let the model steer").tap()
+    page.get_by_role("button", name="Rate 4 of 5").tap()
+    page.get_by_role("cell", name="4 of 5").wait_for()
     [score] = read_scores(site.data)
     assert (score.boxes, score.rating) == (4, 4)
     assert 0 <= score.streak <= score.caught <= 4

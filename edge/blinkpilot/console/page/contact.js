@@ -12,7 +12,7 @@ export function contactRow() {
       : [];
     refill(row, sensors, () =>
       sensors.length
-        ? sensors.map(([name, tone, words]) => chip(tone, `${name}: contact ${words}`))
+        ? sensors.map(([name, tone, words]) => chip(tone, `${name}: ${sensors.length > 2 ? "" : "contact "}${words}`))
         : chair
           ? chip("warn", "No signal")
           : "Not known",

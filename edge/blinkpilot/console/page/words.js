@@ -26,6 +26,12 @@ const LABELS = {
 
 export const labelWords = (label) => (Object.hasOwn(LABELS, label) ? LABELS[label] : (label ?? "No label"));
 
+/** A signal or a statistic: "fft_alpha" is "Alpha spectrum". */
+export function featureWords(name) {
+  if (["rms", "sd", "iqr"].includes(name)) return name.toUpperCase();
+  return capital(name.replace(/^fft_(.*)/, "$1 spectrum").replaceAll("_", " "));
+}
+
 const MOTIONS = { forward: "Moving forward", reverse: "Reversing", left: "Turning left", right: "Turning right" };
 
 /** How a chair's state, real or on screen, is shown: a tone, an icon and a title. */

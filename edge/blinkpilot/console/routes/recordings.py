@@ -67,7 +67,8 @@ async def upload(request: web.Request) -> web.Response:
             try:
                 return answer(await _adopt(shop, Path(folder, name)), 201)
             except BlinkpilotError as error:
-                raise without_folder(error, Path(folder)) from None
+                hint = " That is done on a computer, with `blinkpilot convert`." if " --" in str(error) else ""
+                raise BlinkpilotError(f"{without_folder(error, Path(folder))}{hint}") from None
 
     return await shop.chair.while_locked(work)
 

@@ -5,7 +5,7 @@ import { button, card, chip, choices, field, fill, h, note, select } from "../do
 import { attempt, notify } from "../notices.js";
 import { listRecordings } from "../recordings.js";
 import { request } from "../server.js";
-import { capital, percent } from "../words.js";
+import { featureWords, percent } from "../words.js";
 
 const pairs = (names) => names.map((name) => [name, name]);
 
@@ -25,13 +25,13 @@ function trainingCard(recordings, { recipes, signals, statistics }) {
   const inputs = [
     choices(
       "Signals",
-      signals.map((name) => [name, capital(name.replaceAll("_", " "))]),
+      signals.map((name) => [name, featureWords(name)]),
       ["raw"],
       ".wide",
     ),
     choices(
       "Statistics",
-      statistics.map((name) => [name, capital(name.replaceAll("_", " "))]),
+      statistics.map((name) => [name, featureWords(name)]),
       statistics.slice(0, 10),
       ".wide",
     ),

@@ -93,7 +93,7 @@ export function open() {
   });
   refresh();
   return {
-    element: h("div.stack", contact, panel.element),
+    element: h("div.stack", panel.element, contact),
     update(state) {
       contact.update(state.chair);
       panel.update(state);
