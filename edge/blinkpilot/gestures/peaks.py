@@ -16,7 +16,10 @@ from blinkpilot.tomlfile import Section
 MAX_GAP_S = 1.5
 _RISE_S = 0.2  # a lid closes within this
 _FALL_S = 0.3  # and is well on its way open within this
+_REBOUND_S = 0.8  # the headset rings for this long after a blink
 _SPACING_S = 0.12  # nobody blinks faster
+_LEAD_S = 0.04  # this long before its peak, a blink is already about half way up
+_LOWEST_TOP = 0.4
 _FALL_OF_RISE = 0.3
 _RISE_OF_FALL = 0.3
 _Chance = Annotated[float, Meta(gt=0, lt=1)]
@@ -31,7 +34,7 @@ class PeakOptions(Section, frozen=True):
     min_share: Annotated[float, Meta(gt=0, lt=1)] = 0.45  # to be counted, against the largest in the same run
     max_gap_s: Annotated[float, Meta(ge=0.2, le=MAX_GAP_S)] = 0.58  # between two peaks of one gesture
     # The confidence that one, two and three blinks need at middle sensitivity. Three can start a motor.
-    thresholds: tuple[_Chance, _Chance, _Chance] = (0.5, 0.8, 0.94)
+    thresholds: tuple[_Chance, _Chance, _Chance] = (0.5, 0.83, 0.96)
     # The wearer against the people that the model was fitted to; features are divided by these.
     size_scale: Annotated[float, Meta(gt=0)] = 1.0
     snr_scale: Annotated[float, Meta(gt=0)] = 1.0
@@ -56,12 +59,15 @@ class PeakFinder:
         self._fall = round(_FALL_S * rate_hz)
         self._spacing = round(_SPACING_S * rate_hz)
         self._max_gap = options.max_gap_s * rate_hz
+        self._shadow = max(_REBOUND_S * rate_hz, self._max_gap)
         self._slack = 0.12 * rate_hz
+        self._lead = round(_LEAD_S * rate_hz)
         self._recent: deque[float] = deque(maxlen=round(_RISE_S * rate_hz))  # newest first, back to the last peak
         self._now = -1
         self._climbing = False
         self._candidate: Peak | None = None
         self._run: list[Peak] = []
+        self._latest: deque[Peak] = deque(maxlen=2)  # outlives the run, as a rebound may
 
     def push(self, values: list[float]) -> list[Peak]:
         """Returns the peaks that these samples confirm."""
@@ -85,7 +91,7 @@ class PeakFinder:
             return []
         strong = self.strong(self._run)
         deadline = strong[-1].at + self._longest_gap(strong)
-        if self._now <= deadline or (self._candidate and self._candidate.at <= deadline):
+        if self._now <= deadline - self._lead or self._may_follow(strong[-1], deadline):
             return []
         run, self._run = self._run, []
         return run
@@ -94,6 +100,14 @@ class PeakFinder:
         """The peaks that count: a ripple just before a blink joins its run, but is no blink."""
         least_uv = self._options.min_share * max(peak.size_uv for peak in run)
         return [peak for peak in run if peak.size_uv >= least_uv]
+
+    def _may_follow(self, last: Peak, deadline: float) -> bool:
+        """Whether another blink is under way in time. A rebound stays far lower, and is not waited for."""
+        peak = self._candidate
+        if peak and peak.at <= deadline and peak.top_uv > last.top_uv - _LOWEST_TOP * last.size_uv:
+            return True
+        rising_uv = self._recent[0] - min(islice(self._recent, 2 * self._lead))
+        return self._now <= deadline and rising_uv > self._least_uv() / 2
 
     def _longest_gap(self, strong: list[Peak]) -> float:
         """People keep their rhythm, so after two quick blinks there is no need to wait long for a third."""
@@ -113,7 +127,7 @@ class PeakFinder:
 
     def _confirm(self, peak: Peak, value: float) -> Peak | None:
         peak.size_uv = peak.top_uv - value
-        largest_uv = max((earlier.size_uv for earlier in self._run[-3:]), default=0.0)
+        largest_uv = max((each.size_uv for each in self._latest if peak.at - each.at < self._shadow), default=0.0)
         share_uv = _SEEN_SHARE * self._options.min_share * largest_uv
         if peak.size_uv < max(self._least_uv(), _FALL_OF_RISE * peak.rise_uv, share_uv):
             if self._now - peak.at > self._fall:
@@ -123,6 +137,7 @@ class PeakFinder:
         if peak.rise_uv < _RISE_OF_FALL * peak.size_uv:
             return None
         self._run = [*self._run[-7:], peak]  # a longer run is noise however long it gets
+        self._latest.append(peak)
         since = list(islice(self._recent, self._now - peak.at))
         self._recent.clear()
         self._recent.extend(since)

@@ -17,8 +17,8 @@ from blinkpilot.stream import Floats, StreamInfo
 from blinkpilot.tomlfile import convert
 
 FEATURE_KIND = "blink_runs"
-_STOP_GAP = 1.35  # a stop forgives a slower pair than a gesture does
-_STOP_SHARE = 0.45  # of min_share: it forgives a more uneven one too
+# A stop forgives more than a gesture does: (of max_gap_s, of min_share). Forgiving both at once lets ripples in.
+_STOP_PAIRS = ((1.0, 0.45), (1.35, 0.8))
 _NOISE_LAG_S, _NOISE_EVERY_S = 0.06, 0.5
 
 
@@ -50,7 +50,6 @@ class RunFinder:
         self._peaks = PeakFinder(self.options, recipe.rate_hz)
         self._features = RunFeatures(self.options, recipe.rate_hz)
         self._noise_every = recipe.hop * max(1, round(_NOISE_EVERY_S * recipe.rate_hz / recipe.hop))
-        self._stop_share = _STOP_SHARE * self.options.min_share
         self._previous: Peak | None = None
 
     def push(self, samples: Floats) -> Iterator[Blink | SecondBlink | Run]:
@@ -60,7 +59,7 @@ class RunFinder:
                 finder.noise_uv = self._noise_uv()
             for peak in finder.push(ring.latest(hop)[0, 0].tolist()):
                 yield Blink(t, self._time_of(peak))
-                if self._previous and (share := self._pairing(self._previous, peak)) >= self._stop_share:
+                if self._previous and (share := self._pairing(self._previous, peak)):
                     yield SecondBlink(t, self._time_of(self._previous), share)
                 self._previous = peak
             if run := finder.finished_run():
@@ -70,10 +69,10 @@ class RunFinder:
         return self._origin_s + peak.at / self._recipe.rate_hz
 
     def _pairing(self, first: Peak, second: Peak) -> float:
-        """How alike in size two peaks are, from 0 to 1; 0 if they are too far apart to be a pair."""
-        if second.at - first.at > _STOP_GAP * self.options.max_gap_s * self._recipe.rate_hz:
-            return 0.0
-        return min(first.size_uv, second.rise_uv) / max(first.size_uv, second.rise_uv)
+        """How alike in size two peaks are, up to 1; 0 if they are no pair."""
+        gap = (second.at - first.at) / self._recipe.rate_hz / self.options.max_gap_s
+        share = min(first.size_uv, second.rise_uv) / max(first.size_uv, second.rise_uv)
+        return share * any(gap <= most and share >= least * self.options.min_share for most, least in _STOP_PAIRS)
 
     def _noise_uv(self) -> float:
         """The background's typical change in 60 ms. A low quantile passes over the blinks in the window."""

@@ -1,4 +1,4 @@
-"""A bundle: one file with a model and all that is needed to run and to trust it. See docs/bundles.md."""
+"""A bundle: one file with a model and all that is needed to run and to trust it. See docs/formats.md."""
 
 import hashlib
 import io
