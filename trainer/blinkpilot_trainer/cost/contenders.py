@@ -1,4 +1,4 @@
-"""One job, three ways: five bands of a 2 s window at 512 Hz, ten statistics of each, and one network, every 32 samples."""
+"""One job, three ways: every 32 samples, five bands of a 2 s window, ten statistics of each, and a network."""
 
 import warnings
 from collections.abc import Callable

@@ -1,0 +1,113 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from blinkpilot.events import Gesture, SecondBlink
+from blinkpilot.gestures.recogniser import confidence_needed
+from blinkpilot.gestures.runs import Run, RunFinder
+from blinkpilot.headsets.thinkgear import UV_PER_COUNT, ThinkGearDecoder, encode_raw
+from blinkpilot.models.bundle import load_bundle
+from blinkpilot.models.recognisers import start_recogniser
+from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot.simulation.recordings import MARGIN_S, simulated_recording
+from blinkpilot.simulation.shapes import Traits
+from blinkpilot.simulation.synthesiser import Synthesiser
+from blinkpilot.stream import StreamInfo
+
+STARTER = load_bundle()
+MINDWAVE = StreamInfo(512, ("Fp1",), "MindWave")
+LABELS = ["blink1", "blink2", "blink3", "blink0"]
+CALM = Traits(natural_per_min=0)
+
+
+def heard(samples, kind, info=MINDWAVE):
+    return [
+        event for event in start_recogniser(STARTER, info, BlinkSettings()).push(samples) if isinstance(event, kind)
+    ]
+
+
+@pytest.mark.parametrize("rate_hz", [128, 160, 200, 250, 256, 512])
+def test_one_two_and_three_blinks_are_counted_at_any_rate(rate_hz):
+    recording = simulated_recording(LABELS, traits=CALM, rate_hz=rate_hz)
+    gestures = heard(recording.samples(), Gesture, recording.info)
+    assert [gesture.name for gesture in gestures] == LABELS[:3]
+    for gesture, note in zip(gestures, recording.annotations, strict=False):
+        assert gesture.began_t == pytest.approx(note.onset_s + MARGIN_S, abs=0.06)
+        assert gesture.t - gesture.ended_t < 0.7
+
+
+def test_blinks_that_go_down_from_a_large_offset_under_mains_hum_are_counted():
+    traits = Traits(size_uv=300, highpass_hz=0, natural_per_min=0)
+    wave = simulated_recording(LABELS, traits=traits, rate_hz=250).samples()
+    hum = 200 * np.sin(2 * np.pi * 50 * np.arange(len(wave)) / 250)[:, None]
+    gestures = heard(np.tile(40_000 - wave + hum, 2), Gesture, StreamInfo(250, ("Fp1", "Fp2"), "Cyton"))
+    assert [gesture.name for gesture in gestures] == LABELS[:3]
+
+
+def test_the_second_blink_is_reported_at_once_and_a_single_blink_gives_none():
+    recording = simulated_recording(["blink1", "blink2"], traits=CALM)
+    (second,) = heard(recording.samples(), SecondBlink)
+    double = recording.annotations[1]
+    assert 0 < second.t - (double.onset_s + double.duration_s - MARGIN_S) < 0.15
+
+
+@pytest.mark.parametrize("sloppy", [{"gap_s": 0.72, "unevenness": 0}, {"later_size": 0.4, "unevenness": 0}])
+def test_a_pair_too_sloppy_to_be_a_gesture_still_stops(sloppy):
+    samples = simulated_recording(["blink2"], traits=Traits(natural_per_min=0, size_uv=200, **sloppy)).samples()
+    assert len(heard(samples, SecondBlink)) == 1
+    assert {gesture.name for gesture in heard(samples, Gesture)} <= {"blink1"}
+
+
+def test_a_flutter_is_no_gesture():
+    synthesiser = Synthesiser(CALM)
+    before = synthesiser.read(2048)
+    synthesiser.gesture(5)
+    assert heard(np.concatenate((before, synthesiser.read(2048)))[:, None], Gesture) == []
+
+
+def test_ten_simulated_minutes_of_natural_blinking_and_chewing_give_no_triple():
+    recording = simulated_recording([], seed=7, traits=Traits(artefacts_per_min=6), idle_s=600, rate_hz=128)
+    names = [gesture.name for gesture in heard(recording.samples(), Gesture, recording.info)]
+    assert names.count("blink3") == 0
+    assert names.count("blink2") <= 2
+    assert names.count("blink1") > 20
+
+
+COUNTS = np.round(simulated_recording(LABELS[:3], every_s=3.0).samples()[:, 0] / UV_PER_COUNT)
+WIRE = encode_raw(COUNTS)
+
+
+@settings(max_examples=10)
+@given(st.lists(st.integers(0, len(WIRE)), max_size=60))
+def test_the_daemon_computes_the_trainers_features_however_the_bytes_are_chunked(cuts):
+    def described(blocks):
+        finder = RunFinder(STARTER.recipe, MINDWAVE, BlinkSettings())
+        found = (each for block in blocks for each in finder.push(block))
+        return [(run.t, run.peaks_t, run.features.tolist()) for run in found if isinstance(run, Run)]
+
+    decoder = ThinkGearDecoder()
+    pieces = (WIRE[start:stop] for start, stop in pairwise([0, *sorted(cuts), len(WIRE)]))
+    live = described(chunk.samples for piece in pieces for chunk in decoder.feed(piece))
+    assert live == described([COUNTS[:, None] * UV_PER_COUNT])
+    assert len(live) >= 3
+
+
+@given(arrays(np.float64, 60, elements=st.floats(-2e5, 2e5)), st.integers(1, 40))
+def test_no_finite_signal_makes_it_raise(levels, hold):
+    for gesture in heard(np.repeat(levels, hold)[:, None], Gesture, StreamInfo(128, ("Fp1",), "MindWave")):
+        assert gesture.began_t <= gesture.ended_t < gesture.t
+
+
+def test_higher_sensitivity_asks_for_less_confidence():
+    assert confidence_needed(0.9, 0) > confidence_needed(0.9, 0.5) == pytest.approx(0.9)
+    assert confidence_needed(0.9, 1) == pytest.approx(0.6)
+
+
+def test_the_rebound_after_a_large_blink_is_no_second_blink():
+    traits = Traits(size_uv=250, natural_per_min=0)
+    recording = simulated_recording(["blink1"] * 20, traits=traits, rate_hz=128)
+    assert heard(recording.samples(), SecondBlink, recording.info) == []

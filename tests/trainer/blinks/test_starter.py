@@ -1,0 +1,40 @@
+import pytest
+
+from blinkpilot import Drive, Gesture, State, replay
+from blinkpilot.files import open_recording
+from blinkpilot.models.bundle import load_bundle
+from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot.simulation.recordings import simulated_recording
+from blinkpilot_trainer.blinks.fitting import with_options
+from blinkpilot_trainer.blinks.scoring import score_live
+from blinkpilot_trainer.blinks.starter import OPEN_SETS, build_starter, is_held_out
+from blinkpilot_trainer.recipes import load_recipe
+
+STARTER = load_bundle()
+
+
+def test_the_recipe_builds_a_working_model():
+    bundle = build_starter([simulated_recording([], idle_s=60, rate_hz=128)], simulated_people=25)
+    unseen = simulated_recording(["blink1", "blink2", "blink3", "blink0"] * 4, seed=99, rate_hz=128)
+    assert score_live(bundle, [unseen], BlinkSettings()).accuracy >= 0.85
+
+
+def test_the_shipped_model_was_built_with_todays_options():
+    assert with_options(STARTER.recipe).features == with_options(load_recipe("blink")).features
+
+
+def test_it_was_fitted_only_to_open_sets_less_the_held_out_people(data):
+    people = {open_recording(path).person for name in OPEN_SETS for path in (data / name).glob("*.edf")}
+    assert set(STARTER.manifest.people) == {person for person in people if not is_held_out(person)}
+
+
+@pytest.mark.parametrize("headset", ["cyton", "muse", "mindwave-spliced"])
+def test_it_gets_real_gestures_right_on_each_headset(data, headset):
+    recordings = [open_recording(path) for path in (data / "gestures" / headset).glob("*.edf")]
+    assert score_live(STARTER, recordings, BlinkSettings()).accuracy >= 0.93
+
+
+def test_real_idle_mindwave_wearers_never_arm_it(data):
+    events = [event for path in (data / "idle/mindwave").glob("*.edf") for event in replay(path)]
+    assert sum(isinstance(event, Gesture) for event in events) > 100
+    assert not [event for event in events if isinstance(event, Drive) or event == State(event.t, "armed")]
