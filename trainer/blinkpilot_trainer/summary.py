@@ -23,7 +23,8 @@ def summary_of(study: Study) -> list[str]:
         lines.append("The files hold nothing labelled, so there are no scores.")
     lines += _live_lines(study)
     if unfit := study.bundle.manifest.unfit:
-        lines.append(f"This model is refused for driving: {unfit}. Record more, with good contact, and train again.")
+        fix = "Record more, with good contact, and train again." if scores else "Train it with labelled recordings."
+        lines.append(f"This model is refused for driving: {unfit}. {fix}")
     elif scores and not scores.beats_chance:
         lines.append(f"These files do not show it to be better than chance, which is {scores.chance:.0%}.")
     return lines

@@ -41,7 +41,7 @@ class ProgressView:
             options = {"disable": False, "mininterval": 10} if logged else {"disable": None}
             self._stage, self._bar = (
                 stage,
-                tqdm(desc=stage, total=total, initial=done, leave=logged, unit="", **options),
+                tqdm(desc=stage, total=total, initial=done, leave=logged, **options),
             )
         self._bar.update(done - self._bar.n)
 

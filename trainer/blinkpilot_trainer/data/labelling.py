@@ -93,7 +93,7 @@ def _check_channels(recipe: Recipe, recording: Recording, blink: BlinkSettings) 
         raise BlinkpilotError(
             f"{recording.path} has the channels {', '.join(recording.info.channels)}, but '{recipe.name}' needs "
             f"{', '.join(wanted)}. Record with electrodes at those places, rename mislabelled ones with --channels, "
-            "or train a recipe whose `channels` are the ones you have."
+            "or train on the ones you have with --use-channels."
         ) from None
 
 

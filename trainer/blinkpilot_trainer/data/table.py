@@ -60,6 +60,8 @@ def table_recipe(path: Path, asked: Recipe | None = None) -> Recipe:
     recipe = asked or (settings.recipe if settings else load_recipe("blink-stats"))
     if not asked and all(part.kind == "statistics" for part in recipe.features) and len(recipe.channels) == 1:
         recipe = replace(recipe, features=_parts_for(path, recipe))
+    if not (asked or settings):  # another program's features need not be on the scale of our simulated wearers'
+        recipe = replace(recipe, training=recipe.training | {"steps": []})
     # With no origins there is no knowing which rows are neighbours, so the published folds are all there is.
     return recipe if settings else replace(recipe, training={"split": "stratified"} | recipe.training)
 
