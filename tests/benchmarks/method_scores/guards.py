@@ -38,10 +38,11 @@ def _alarms(predictions, labels, setting):
     return [prediction.t for prediction in predictions if dwell.update(prediction)]
 
 
-def _eye_guard(folder, tables, tested=lambda people: people > LAST_DESIGN_PERSON):
+def _eye_guard(folder, tables):
     recipe, data = prepared("eye-state", opened(folder / "eyes"))
-    pooled, trials = _bundle(recipe, data[~tested(data.person)]), {"others": [], "fine-tuned on 30 s": []}
-    for person in np.unique(data.person[tested(data.person)]):
+    pooled = _bundle(recipe, data[data.person <= LAST_DESIGN_PERSON])
+    trials = {"others": [], "fine-tuned on 30 s": []}
+    for person in np.unique(data.person[data.person > LAST_DESIGN_PERSON]):
         own = data[data.person == person]
         eyes = {label: data.sources[own.recording[own.label == label][0]] for label in own.labels}
         adapted = _bundle(pooled.recipe, own[own.end_s <= _ADAPTING_S + 0.1], pooled)
@@ -66,12 +67,13 @@ def _eye_trial(bundle, eyes, from_s):
 
 
 def _eye_row(trials, setting):
+    hours = _hours(awake for awake, _ in trials)
     false = [len(_alarms(awake, ["eyes_closed"], setting)) for awake, _ in trials]
     closures = [[each for each in closure if each.t > _LEAD_S] for _, closures in trials for closure in closures]
     delays_s = [alarms[0] - _LEAD_S for each in closures if (alarms := _alarms(each, ["eyes_closed"], setting))]
     return (
         *map(str, setting),
-        f"{sum(false) / _hours(awake for awake, _ in trials):.0f}",
+        f"{sum(false) / hours:.0f} ({sum(false)} in {60 * hours:.0f} min)",
         f"{false.count(0)} of {len(false)}",
         f"{100 * len(delays_s) / len(closures):.0f} %",
         f"{np.median(delays_s):.1f}",

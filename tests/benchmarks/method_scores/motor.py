@@ -13,8 +13,8 @@ _POOLED = "Motor: fitted to 9 other people"
 _ADAPTING_S = 30.0
 
 
-def run(folder, tables, task="imagined"):
-    recordings, people = opened(folder / "motor" / task), {}
+def run(folder, tables):
+    recordings, people = opened(folder / "motor/imagined"), {}
     for name, classifier, claim, reference in (
         ("motor", "riemannian", "", "0.64"),
         ("motor-csp", "lda", "", "0.64"),

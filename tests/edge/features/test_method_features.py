@@ -12,7 +12,7 @@ CHANNELS = ("C3", "Cz", "C4")
 IDENTITY = [np.eye(3).tolist()] * 3
 TIMES_S = np.arange(512) / 128
 KINDS = [
-    Part("tangent", {"reference": "window"}),
+    Part("tangent", {"reference": "window", "eigenvalues": True}),
     Part("tangent", {"whiteners": IDENTITY}),
     Part("csp", {"filters": IDENTITY}),
     Part("csp", {"filters": IDENTITY, "measures": "eleven"}),
@@ -62,6 +62,14 @@ def test_with_no_symmetric_part_swapping_hemispheres_negates_the_features():
     assert features(window[:, ::-1]) == pytest.approx(-features(window), abs=1e-5)
 
 
+def test_eigenvalues_do_not_depend_on_where_a_rhythm_is():
+    part, window = Part("tangent", {"reference": "window", "eigenvalues": True}), noise()
+    window[1, 0] *= 5
+    here, there = values(part, window), values(part, window[:, ::-1])
+    assert here["Contrast_b_Rank1"] == pytest.approx(there["Contrast_b_Rank1"], abs=1e-5)
+    assert here["Contrast_b_Rank1"] == pytest.approx(np.log(25) * 2 / 3, abs=0.2)
+
+
 def test_twins_across_the_midline():
     assert mirror_of(("C3", "EEG c4.", "Cz", "FC5", "TP10", "TP9", "left ear")).tolist() == [1, 0, 2, 3, 5, 4, 6]
 
@@ -109,6 +117,7 @@ def test_sleep_features_see_slow_waves_and_bursts():
         (Part("tangent", {"whiteners": [[[1], [1, 2]]]}), {}, "not fitted"),
         (Part("tangent", {"reference": "window"}), {"signals": (Signal("a"),)}, "two or more"),
         (Part("tangent", {"shrinkge": 1}), {}, "Did you mean 'shrinkage'"),
+        (Part("tangent", {"signals": ["z"]}), {}, "no signal 'z'"),
         (Part("csp"), {}, "step 'csp'"),
         (Part("csp", {"filters": [[[1], [1, 2]]]}), {}, "not fitted"),
         (Part("csp", {"filters": IDENTITY, "keep": ["Nothing"]}), {}, "'Nothing'"),

@@ -34,7 +34,8 @@ def stages(recipe: Recipe) -> Iterator[tuple[str, Recipe]]:
         yield "+ running mean removed", replace(plain, signals=raw)
     yield "+ band-pass filters", plain
     searches = tuple(kind for kind in SEARCHES if kind in kinds)
-    yield "+ " + ", ".join(_NAMES.get(p.kind, p.kind) for p in recipe.features), without_steps(recipe, searches)
+    features = dict.fromkeys(_NAMES.get(part.kind, part.kind) for part in recipe.features)
+    yield f"+ {', '.join(features)}", without_steps(recipe, searches)
     for added, kind in enumerate(searches, 1):
         yield f"+ {_NAMES[kind]}", without_steps(recipe, searches[added:])
 
