@@ -60,15 +60,16 @@ def main():
         mutmut(folder, "run")
         tally = Counter()
         for mutant, outcome in re.findall(r"(\S+): (.+)", mutmut(folder, "results", "--all", "true")):
-            if outcome not in ("killed", "timeout"):
+            if outcome != "killed":
                 change = mutmut(folder, "show", mutant)
                 line = " ".join(line.strip() for line in re.findall(r"^\+ (.*)", change, re.MULTILINE))
-                outcome = "equivalent" if line.partition("  #")[0] in EQUIVALENT else "survived"
-                if outcome == "survived":
-                    print(mutant, *re.findall(r"^[-+] .*", change, re.MULTILINE), sep="\n")
+                if line.partition("  #")[0] in EQUIVALENT:
+                    outcome = "equivalent"
+                else:  # a timeout should be a loop that no longer ends, and not a busy machine
+                    print(f"{mutant}: {outcome}", *re.findall(r"^[-+] .*", change, re.MULTILINE), sep="\n")
             tally[outcome] += 1
     print(f"{tally.total()} mutants:", ", ".join(f"{count} {outcome}" for outcome, count in tally.most_common()))
-    return 1 if tally["survived"] or not tally["killed"] else 0
+    return 0 if tally["killed"] and set(tally) <= {"killed", "timeout", "equivalent"} else 1
 
 
 if __name__ == "__main__":

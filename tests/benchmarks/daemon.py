@@ -19,6 +19,7 @@ from blinkpilot.files.edf_writer import write_edf
 from blinkpilot.files.recording import Annotation
 from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot.simulation.synthesiser import Traits
+from tests.benchmarks.harness import print_table
 from tests.fakes.live_chair import LiveChair
 
 SETTLE_S = 3.0
@@ -89,12 +90,14 @@ def main():
             "The daemon": measure(folder / "plain", seconds),
             "The daemon with eye and sleep guards": measure(folder / "guarded", seconds, guards(folder)),
         }
-    peer = next(iter(rows.values()))
-    print("| Process | Share of a core | Against the peer | Peak memory | Ready in | Wake-ups a second |")
-    print("|---|---|---|---|---|---|")
-    for name, (percent, mb, ready_s, wakes) in rows.items():
-        ratio = percent / max(peer[0], 1e-3)
-        print(f"| {name} | {percent:.2f} % | {ratio:.1f}× | {mb:.0f} MB | {ready_s:.2f} s | {wakes:.0f} |")
+    peer_percent = max(next(iter(rows.values()))[0], 1e-3)
+    print_table(
+        ["Process", "Share of a core", "Against the peer", "Peak memory", "Ready in", "Wake-ups a second"],
+        [
+            [name, f"{cpu:.2f} %", f"{cpu / peer_percent:.1f}×", f"{mb:.0f} MB", f"{ready_s:.2f} s", f"{wakes:.0f}"]
+            for name, (cpu, mb, ready_s, wakes) in rows.items()
+        ],
+    )
 
 
 if __name__ == "__main__":
