@@ -2,6 +2,7 @@
 
 A simulated wearer on a pty drives the real daemon on a faked Pi, and stops it with two blinks, again and again.
 Time to stop runs from writing the sample that decided the stop to seeing the motor's pin at zero.
+Most of it is the wait for the link's next 30 ms batch, so single stops differ by that much.
 """
 
 import asyncio
@@ -142,23 +143,27 @@ def measure(site, stops, count):
     return times_s
 
 
-def main(count=24):
+def print_table(times_s):
+    alone = times_s["No console"]
+    print("| Beside the daemon | Stops | Mean ± standard error | Ratio to none | Worst | Ratio to none |")
+    print("|---|---|---|---|---|---|")
+    for name, each in times_s.items():
+        mean_s, error_s = statistics.mean(each), statistics.stdev(each) / len(each) ** 0.5
+        mean = f"{1e3 * mean_s:.1f} ± {1e3 * error_s:.1f} ms | {mean_s / statistics.mean(alone):.2f}"
+        print(f"| {name} | {len(each)} | {mean} | {1e3 * max(each):.0f} ms | {max(each) / max(alone):.2f} |")
+
+
+def main(count=30):
     with tempfile.TemporaryDirectory() as folder, Site(folder, SETTINGS) as site:
         stops, theirs = multiprocessing.Pipe()
         driver = multiprocessing.get_context("fork").Process(target=drive, args=(site, FakePi(folder), theirs))
         driver.start()
         try:
-            times_s = measure(site, stops, int(count))
+            times_s = measure(site, stops, max(2, int(count)))
         finally:
             stops.send("enough")
             driver.join()
-    alone_s = statistics.median(times_s["No console"])
-    print("| Beside the daemon | Stops | Median | Worst | Median, as a ratio to none |\n|---|---|---|---|---|")
-    for name, each in times_s.items():
-        median_s = statistics.median(each)
-        print(
-            f"| {name} | {len(each)} | {1e3 * median_s:.0f} ms | {1e3 * max(each):.0f} ms | {median_s / alone_s:.2f} |"
-        )
+    print_table(times_s)
 
 
 if __name__ == "__main__":
