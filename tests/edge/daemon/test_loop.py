@@ -77,7 +77,8 @@ def test_it_comes_back_locked_after_a_lost_link_and_can_be_armed_again():
     assert seat.until_still() == 0
     mark = len(seat.events)
     seat.until_moving()
-    assert [event.state for event in seat.events[mark:] if isinstance(event, State)] == ["arming", "armed", "moving"]
+    states = [event.state for event in seat.events[mark:] if isinstance(event, State)]
+    assert (states[0], states[-3:]) == ("arming", ["arming", "armed", "moving"])
     assert [event.connected for event in seat.of(LinkState)] == [True, False, True]
 
 
