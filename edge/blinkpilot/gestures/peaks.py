@@ -19,6 +19,7 @@ _FALL_S = 0.3  # and is well on its way open within this
 _REBOUND_S = 0.8  # the headset rings for this long after a blink
 _SPACING_S = 0.12  # nobody blinks faster
 _LEAD_S = 0.04  # this long before its peak, a blink is already about half way up
+_ALWAYS_SEEN_UV = 70.0
 _LOWEST_TOP = 0.4
 _FALL_OF_RISE = 0.3
 _RISE_OF_FALL = 0.3
@@ -34,7 +35,7 @@ class PeakOptions(Section, frozen=True):
     min_share: Annotated[float, Meta(gt=0, lt=1)] = 0.45  # to be counted, against the largest in the same run
     max_gap_s: Annotated[float, Meta(ge=0.2, le=MAX_GAP_S)] = 0.58  # between two peaks of one gesture
     # The confidence that one, two and three blinks need at middle sensitivity. Three can start a motor.
-    thresholds: tuple[_Chance, _Chance, _Chance] = (0.5, 0.83, 0.96)
+    thresholds: tuple[_Chance, _Chance, _Chance] = (0.5, 0.78, 0.96)
     # The wearer against the people that the model was fitted to; features are divided by these.
     size_scale: Annotated[float, Meta(gt=0)] = 1.0
     snr_scale: Annotated[float, Meta(gt=0)] = 1.0
@@ -103,7 +104,9 @@ class PeakFinder:
 
     def _may_follow(self, last: Peak, deadline: float) -> bool:
         """Whether another blink is under way in time. A rebound stays far lower, and is not waited for."""
-        peak = self._candidate
+        newest, peak = self._run[-1], self._candidate
+        if newest is not last and newest.at <= deadline and self._now - newest.at <= self._fall / 2:
+            return True  # confirmed, and may yet fall far enough to be counted
         if peak and peak.at <= deadline and peak.top_uv > last.top_uv - _LOWEST_TOP * last.size_uv:
             return True
         rising_uv = self._recent[0] - min(islice(self._recent, 2 * self._lead))
@@ -116,7 +119,9 @@ class PeakFinder:
         return min(self._max_gap, 1.5 * (strong[-1].at - strong[-2].at) + self._slack)
 
     def _least_uv(self) -> float:
-        return max(self._options.min_size_uv, self._options.min_snr * self.noise_uv)
+        """Noise raises it only so far. Past that, noise had better stop the chair than hide the blinks that would."""
+        options = self._options
+        return max(options.min_size_uv, min(options.min_snr * self.noise_uv, _ALWAYS_SEEN_UV * options.size_scale))
 
     def _consider(self, top_uv: float) -> None:
         rise_uv = top_uv - min(self._recent)

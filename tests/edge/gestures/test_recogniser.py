@@ -111,3 +111,16 @@ def test_the_rebound_after_a_large_blink_is_no_second_blink():
     traits = Traits(size_uv=250, natural_per_min=0)
     recording = simulated_recording(["blink1"] * 20, traits=traits, rate_hz=128)
     assert heard(recording.samples(), SecondBlink, recording.info) == []
+
+
+def test_a_signal_too_noisy_to_show_blinks_stops_the_chair_and_commands_nothing():
+    samples = simulated_recording([], traits=Traits(noise_uv=80, natural_per_min=0), idle_s=30).samples()
+    assert np.diff([0, *(event.t for event in heard(samples, SecondBlink)), 35]).max() < 2
+    assert {gesture.name for gesture in heard(samples, Gesture)} <= {"blink1"}
+
+
+def test_a_blink_at_the_end_of_the_longest_gap_is_counted():
+    traits = Traits(gap_s=0.56, unevenness=0, natural_per_min=0)
+    finder = RunFinder(STARTER.recipe, MINDWAVE, BlinkSettings())
+    found = finder.push(simulated_recording(["blink3"] * 12, traits=traits, every_s=4.01).samples())
+    assert [len(run.peaks_t) for run in found if isinstance(run, Run) and max(run.sizes_uv) > 100] == [3] * 12
