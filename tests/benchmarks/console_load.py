@@ -2,7 +2,7 @@
 
 A simulated wearer on a pty drives the real daemon on a faked Pi, and stops it with two blinks, again and again.
 Time to stop runs from writing the sample that decided the stop to seeing the motor's pin at zero.
-Most of it is the wait for the link's next 30 ms batch, so single stops differ by that much.
+Most of it is the wait for the link's next 40 ms batch, so single stops differ by that much.
 """
 
 import asyncio

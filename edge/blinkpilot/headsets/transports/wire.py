@@ -6,7 +6,7 @@ from typing import Protocol
 from blinkpilot.headsets.connection import Counts
 from blinkpilot.stream import Chunk, StreamInfo
 
-BATCH_S = 0.03  # waking for each of 512 packets a second would cost more than all the signal processing
+BATCH_S = 0.04  # waking for each of 512 packets a second would cost more than all the signal processing
 _BACKLOG_BYTES = 1024  # far more than one batch: read on at once
 
 
