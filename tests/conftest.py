@@ -1,14 +1,19 @@
 import os
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ.setdefault("OMP_NUM_THREADS", "1")
-os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent/bus"  # no test may reach real Bluetooth
+import tempfile
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.benchmarks.harness import DATA
+
+# None of the imports above loads NumPy or onnxruntime, so these come in time.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent/bus"  # no test may reach real Bluetooth
+os.environ.pop("STATE_DIRECTORY", None)
+_STATE = tempfile.TemporaryDirectory()  # or a test's daemon would share the developer's own choices and socket
+os.environ["XDG_STATE_HOME"] = _STATE.name
 
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
