@@ -5,7 +5,7 @@ from blinkpilot.files import open_recording
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.simulation.recordings import simulated_recording
-from blinkpilot_trainer.blinks.fitting import with_options
+from blinkpilot_trainer.blinks.fitting import fit_blinks, with_options
 from blinkpilot_trainer.blinks.scoring import score_live
 from blinkpilot_trainer.blinks.starter import OPEN_SETS, build_starter, is_held_out
 from blinkpilot_trainer.recipes import load_recipe
@@ -38,3 +38,10 @@ def test_real_idle_mindwave_wearers_never_arm_it(data):
     events = [event for path in (data / "idle/mindwave").glob("*.edf") for event in replay(path)]
     assert sum(isinstance(event, Gesture) for event in events) > 100
     assert not [event for event in events if isinstance(event, Drive) or event == State(event.t, "armed")]
+
+
+def test_a_model_trained_on_gestures_alone_still_refuses_real_natural_blinking(data):
+    cued = [open_recording(path) for path in (data / "gestures/cyton").glob("c1-*.edf")]
+    idle = [open_recording(path) for path in sorted((data / "idle/mindwave").glob("*.edf"))[:5]]
+    score = score_live(fit_blinks(load_recipe("blink"), cued, BlinkSettings(), seed=0), idle, BlinkSettings())
+    assert score.false_doubles / score.idle_hours < 25

@@ -46,7 +46,7 @@ class Calibration:
     adapted: bool  # False: nothing beat the current model, and the bundle decides as that does
     personal: Test
     current: Test
-    cautions: list[str]
+    untested: list[str]
 
     @property
     def good_enough(self) -> bool:
@@ -56,6 +56,8 @@ class Calibration:
     def summary(self) -> str:
         count = len(self.personal.score.trials)
         verdict = "This model is good enough to drive with; practise with it first."
+        if self.untested:
+            verdict = "This model passed what could be tested."
         if not self.good_enough:
             verdict = (
                 f"This model is NOT good enough to drive with: {self.bundle.manifest.unfit}. Check that the "
@@ -68,7 +70,8 @@ class Calibration:
             else f"No adjustment did better than the current model, so it is kept: {self.personal.right} of {count} "
             "test gestures right."
         )
-        return " ".join([verdict, comparison, *self.cautions])
+        caution = ["It accepts a wider range of blinks than the starter, so expect more false commands."]
+        return " ".join([verdict, comparison, *self.untested, *caution * self.adapted])
 
 
 def calibrate(recordings: list[Recording], current: Bundle, blink: BlinkSettings) -> Calibration:
@@ -87,9 +90,8 @@ def calibrate(recordings: list[Recording], current: Bundle, blink: BlinkSettings
         trained_on=(*chosen.manifest.trained_on, *map(fingerprint, recordings)),
         people=tuple(sorted({*chosen.manifest.people, *filter(None, (each.person for each in recordings))})),
     )
-    cautions = _cautions(personal, adapted=chosen is not current)
     bundle = Bundle(manifest, chosen.onnx)
-    return Calibration(bundle, chosen is not current, personal, _test(current, testing, blink), cautions)
+    return Calibration(bundle, chosen is not current, personal, _test(current, testing, blink), _untested(personal))
 
 
 def _require_trials(recordings: list[Recording]) -> None:
@@ -147,12 +149,10 @@ def _shortcoming(test: Test) -> str | None:
     return None
 
 
-def _cautions(test: Test, adapted: bool) -> list[str]:
-    cautions = []
+def _untested(test: Test) -> list[str]:
+    untested = []
     if all(trial.annotation.text != "blink3" for trial in test.score.trials):
-        cautions.append("There were too few triples to test, and a triple is what starts the chair.")
+        untested.append("There were too few triples to test, and a triple is what starts the chair.")
     if not test.score.idle_hours:
-        cautions.append("The recording has no natural blinking, so false commands were not tested.")
-    elif adapted:
-        cautions.append("It accepts a wider range of blinks than the starter, so expect more false commands.")
-    return cautions
+        untested.append("The recording has no natural blinking, so false commands were not tested.")
+    return untested

@@ -4,8 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from msgspec.structs import replace
-
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Blink, Event, Gesture
 from blinkpilot.files.recording import Annotation, Recording
@@ -67,10 +65,6 @@ def score_live(bundle: Bundle, recordings: Sequence[Recording], blink: BlinkSett
     for recording in recordings:
         score.add(recording, live_events(bundle, recording, blink))
     return score
-
-
-def sensitivity_curve(bundle: Bundle, recordings: Sequence[Recording], blink: BlinkSettings) -> dict[float, LiveScore]:
-    return {level: score_live(bundle, recordings, replace(blink, sensitivity=level)) for level in SENSITIVITIES}
 
 
 def _judge(recording: Recording, trial: Annotation, gestures: list[Gesture]) -> Trial:

@@ -22,9 +22,10 @@ from blinkpilot.models.recipe import Recipe
 from blinkpilot.pipeline.frontend import blink_columns
 from blinkpilot.pipeline.resample import Resampler
 from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot.stream import Floats
 from blinkpilot_trainer.blinks import crowd
 from blinkpilot_trainer.blinks.examples import examples, find_runs, labelled_runs
-from blinkpilot_trainer.blinks.fitting import fit_runs
+from blinkpilot_trainer.blinks.fitting import as_table, fit_runs
 from blinkpilot_trainer.data.fingerprint import fingerprint
 from blinkpilot_trainer.recipes import load_recipe
 
@@ -44,14 +45,14 @@ def build_starter(recordings: list[Recording], simulated_people: int = _SIMULATE
         labelled += _from_real(recipe, recording, rng)
     return fit_runs(
         recipe,
-        labelled,
+        *as_table(labelled),
         _SEED,
         trained_on=tuple(map(fingerprint, recordings)),
         people=tuple(sorted({recording.person or "" for recording in recordings})),
     )
 
 
-def blink_wave(recording: Recording, rate_hz: float) -> np.ndarray:
+def blink_wave(recording: Recording, rate_hz: float) -> Floats:
     """The recording's blink channel at `rate_hz`, turned so that blinks go up."""
     columns, sign = blink_columns(recording.info, _BLINK)
     wave = sign * recording.samples()[:, columns].mean(axis=1)
