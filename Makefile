@@ -3,15 +3,16 @@ PYTHON ?= python3
 BLINKPILOT_DATA ?= ../shared/data
 export BLINKPILOT_DATA := $(abspath $(BLINKPILOT_DATA))
 BIN := .venv/bin
-BENCHMARKS := recognition course daemon console_load long_file grid mixtures methods
+BENCHMARKS := recognition course daemon headsets console_load long_file grid mixtures methods
 
-.PHONY: demo test lint test-slow bench starter system-packages
+.PHONY: demo test lint test-slow bench screenshots starter system-packages
 
 demo: .venv/.base
 	$(BIN)/blinkpilot demo
 
 test: lint system-packages
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -q tests/edge/drive --cov=blinkpilot.drive --cov-branch --cov-fail-under=100
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -21,10 +22,14 @@ lint: .venv/.dev
 test-slow: .venv/.dev
 	.ci/system-packages debootstrap qemu-user-static
 	$(BIN)/pytest -q -m slow
+	$(BIN)/python -m tests.mutation
 
 bench: .venv/.dev
 	$(BIN)/blinkpilot bench
 	set -e; for name in $(BENCHMARKS); do printf '\n## %s\n\n' $$name; $(BIN)/python -m tests.benchmarks.$$name; done
+
+screenshots: .venv/.dev system-packages
+	$(BIN)/python -m tests.edge.console.screenshots
 
 starter: .venv/.dev
 	$(BIN)/python -m blinkpilot_trainer.blinks.starter "$(BLINKPILOT_DATA)"
