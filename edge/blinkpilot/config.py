@@ -9,10 +9,11 @@ from msgspec import Meta, field
 from msgspec.structs import force_setattr, replace
 
 from blinkpilot.drive.settings import DIRECTIONS, GESTURES, ActionSettings, DriveSettings, GuardSettings, ModelSettings
+from blinkpilot.errors import BlinkpilotError
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.outputs.settings import OutputSettings
 from blinkpilot.pipeline.settings import BlinkSettings
-from blinkpilot.tomlfile import Section, read_toml
+from blinkpilot.tomlfile import Section, convert, read_table
 
 
 class RecorderSettings(Section, frozen=True):
@@ -59,6 +60,8 @@ class Config(Section, frozen=True):
 
     def overridden(self, source: str | None = None, model: str | Path | None = None) -> Self:
         """This configuration under a command line's --source and --model."""
+        if model == "":
+            raise BlinkpilotError("the model's path is empty. Give a bundle, or leave --model out.")
         blink = self.blink if model is None else replace(self.blink, model=str(model))
         return replace(self, source=self.source.with_address(source), blink=blink)
 
@@ -67,7 +70,10 @@ def load_config(path: str | Path | None = None) -> Config:
     """The file's settings, with its relative paths taken from its folder. No file is the wheelchair profile."""
     if path is None:
         return Config()
-    config, folder = read_toml(Path(path), Config), Path(path).absolute().parent
+    path = Path(path)
+    if not (table := read_table(path)):  # as after a power cut; it would drive the wheelchair's pins, whatever is wired
+        raise BlinkpilotError(f"{path} is empty of settings. Restore it, or copy in a profile from deploy/examples.")
+    config, folder = convert(table, Config, str(path)), path.absolute().parent
 
     def anchored(name: str) -> str:
         return str(folder / os.path.expanduser(name))  # noqa: PTH111 (Path's own raises for an unknown user)

@@ -21,8 +21,13 @@ def load(tmp_path):
     return load
 
 
-def test_no_file_and_an_empty_file_are_the_wheelchair(load):
-    assert load("") == load_config()
+@pytest.mark.parametrize("text", ["", "\n", "\ufeff", "# A robot, cut short before its first setting\n"])
+def test_an_emptied_file_is_not_taken_for_the_wheelchair(load, text):
+    with pytest.raises(BlinkpilotError, match="is empty of settings"):
+        load(text)
+
+
+def test_no_file_is_the_wheelchair():
     assert load_config().drive.menu == ("forward", "left", "right", "reverse", "lock")
 
 

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from blinkpilot.choices import read_choices, with_choices
-from blinkpilot.config import load_config
+from blinkpilot.config import Config, load_config
 from blinkpilot.daemon import faults
 from blinkpilot.daemon.bundles import load_bundles
 from blinkpilot.daemon.desk import Desk, Loaded
@@ -25,6 +25,7 @@ from blinkpilot.events import Event, LinkState
 from blinkpilot.headsets.link import Link
 from blinkpilot.headsets.sources import expected_info
 from blinkpilot.outputs.rig import Rig
+from blinkpilot.outputs.settings import OutputSettings
 
 # Ctrl-Z is among them: suspended, the process would leave the motors running.
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP)
@@ -84,7 +85,7 @@ class _Daemon:
         gc.freeze()  # what the imports made is never garbage, and looking through it would stall a turn
         loop.link.start()
         self._watchdog.ready()
-        self._note(f"reading {loop.session.config.source.address}" + "; no pin is touched" * self._options.dry_run)
+        self._note(_purpose(loop.session.config, self._options.dry_run))
         try:
             # A dry run has no purpose once nobody reads it; a chair has.
             while not (self._stopping or loop.ended or (self._options.dry_run and self._out.reader_gone)):
@@ -147,6 +148,18 @@ class _Daemon:
             problem = f"cannot use {data_path}: {error.strerror}"
         self._note(f"{problem}. Going on without the control socket and the flight recorder.")
         return None
+
+
+def _purpose(config: Config, dry_run: bool) -> str:
+    """What this run will do, said at its start: long before anything could be armed."""
+    reading = f"reading {config.source.address}"
+    if dry_run:
+        return f"{reading}; no pin is touched"
+    if config.outputs == OutputSettings():
+        reading += ", with the wheelchair profile's pins"
+    if config.source.kind in ("file", "sim"):
+        reading += ". WARNING: this is no headset, and it can move the real outputs. If not meant, add --dry-run."
+    return reading
 
 
 def _loader(options: Options) -> Callable[[], Loaded]:

@@ -70,6 +70,7 @@ def unfit_blink_bundle(path):
     ("arguments", "settings", "message"),
     [
         (["--model", "missing"], "", "cannot read the model"),
+        (["--model", ""], "", "the model's path is empty"),
         (["--model", "cut"], "", "damaged"),
         (["--model", "c3"], "", "needs channel C3"),
         (["--model", "unfit-blinks"], "", "refused for driving: it is no better than chance"),
@@ -103,6 +104,13 @@ def test_a_file_is_played_to_its_end_by_a_model_that_counts_no_blinks(tmp_path):
         assert chair.process.wait(60) == 0
     assert [event.label for event in chair.printed() if hasattr(event, "label")] == ["quiet"] * 5
     assert "not to be relied on: a coin does as well" in chair.notes()
+
+
+def test_a_run_without_a_headset_warns_that_it_has_the_real_pins(tmp_path):
+    (tmp_path / "signal.bin").write_bytes(encode_raw([0, 3, 9, 1] * 50))
+    with LiveChair(tmp_path, "", "--source", "file:signal.bin") as chair:
+        assert chair.process.wait(60) == 0
+    assert "with the wheelchair profile's pins. WARNING: this is no headset" in chair.notes()
 
 
 def test_a_second_daemon_is_refused_and_leaves_the_first_alone(tmp_path):
