@@ -40,8 +40,8 @@ class Switchboard:
         self.off_t[switch] = t + action.pulse_s if action.do == "pulse" else inf
         if not was_on:
             self._events.append(Action(t, switch, True))
-            if not action.while_locked:
-                self._needs_arming.add(switch)
+        if not action.while_locked:
+            self._needs_arming.add(switch)
 
     def _turn_off(self, t: float, switches: list[str]) -> None:
         for switch in switches:

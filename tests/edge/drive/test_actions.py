@@ -65,6 +65,13 @@ def test_a_switch_allowed_while_locked_stays_on_through_a_lock():
     assert [event.on for event in chair.until(99).take(Action)] == [True, False, True]
 
 
+def test_a_lock_ends_what_arming_latched_even_if_the_switch_was_already_on():
+    chair = Cockpit([action("on"), action("pulse", "blink1", pulse_s=5, while_locked=True)]).arm()
+    chair.blinks(1, at=9)
+    chair.blinks(2, at=11)
+    assert chair.until(99).take(Action) == [Action(9.5, "lamp", True), Action(38, "lamp", False)]
+
+
 def test_the_blinks_that_arm_or_stop_it_switch_nothing():
     chair = Cockpit([action("toggle", while_locked=True)]).go()
     chair.blinks(2, at=12)
