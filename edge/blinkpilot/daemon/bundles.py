@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from math import ceil
 
 from blinkpilot.config import Config
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import Bundle, load_bundle
+from blinkpilot.models.recipe import Recipe
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,11 @@ class Bundles:
 
     def all(self) -> tuple[Bundle, ...]:
         return (self.main, *self.models, *self.guards)
+
+    @property
+    def guards_blind_s(self) -> float:
+        """From a stream's start until every guard has given a verdict."""
+        return max((_first_verdict_s(guard.recipe) for guard in self.guards), default=0.0)
 
     def warnings(self) -> list[str]:
         return [
@@ -46,6 +53,11 @@ def load_bundles(
     for guard, bundle in zip(config.guards, bundles.guards, strict=True):
         _require_labels(bundle, guard.bundle, guard.labels)
     return bundles
+
+
+def _first_verdict_s(recipe: Recipe) -> float:
+    step = recipe.hops_per_step * recipe.hop
+    return ceil(recipe.window / step) * step / recipe.rate_hz
 
 
 def _require_fit(bundle: Bundle, path: str) -> None:

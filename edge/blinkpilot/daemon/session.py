@@ -78,7 +78,8 @@ class Session:
     @property
     def resting(self) -> bool:
         """Whether going on from a checkpoint would interrupt nothing."""
-        return self._pilot.is_resting(self.t, _RESTING_QUIET_S)
+        guards_filling = self.info is not None and self.t - self._start_t < self.bundles.guards_blind_s
+        return not guards_filling and self._pilot.is_resting(self.t, _RESTING_QUIET_S)
 
     def checkpoint(self, with_stream: bool = True) -> Checkpoint:
         rest = self._pilot.rest(self.t)
@@ -129,6 +130,8 @@ class Session:
         self._columns = sorted({column for recogniser in recognisers for column in recogniser.columns})
         self._intake, self._check = Intake(info.rate_hz, self._columns), SignalCheck(info, self._columns)
         self.info, self._rate_hz, self._start_t, self._count = info, info.rate_hz, self.t, 0
+        if not pilot.ready:  # or the chair could be armed and moving before its guards had seen a whole window
+            pilot.suspend(self.t, self.t + bundles.guards_blind_s)
 
     def _enforce(self, until_t: float) -> None:
         """Applies what lasts: it holds until `until_t` at least."""

@@ -40,6 +40,7 @@ class Pilot:
         self.machine = Machine(rules.drive, events)
         self.switchboard = Switchboard(rules.actions, events, rest.switches)
         self._guards = [Dwell(guard.labels, guard.confidence, guard.dwell_s) for guard in rules.guards]
+        self._alarmed_t = [-inf for _ in rules.guards]
         self._commands = [
             [(item, Dwell([label], model.confidence, model.dwell_s)) for label, item in model.commands.items()]
             for model in rules.models
@@ -114,10 +115,15 @@ class Pilot:
         t, guard = prediction.t, self._rules.guards[index]
         self.advance(t)
         self._events.append(prediction)
-        if self._guards[index].update(prediction):
-            # A verdict on a faulty signal is no reason to sound the alarm.
-            if self.ready and (guard.while_locked or self.machine.state != "locked"):
+        dwell = self._guards[index]
+        tripped = dwell.update(prediction)
+        # A trip on a faulty signal sounds no alarm, unless it then lasts for a whole dwell of good signal.
+        unanswered = dwell.active and self._alarmed_t[index] < dwell.since_t
+        if unanswered and self.ready and (tripped or t - self._ready_t >= guard.dwell_s):
+            self._alarmed_t[index] = t
+            if guard.while_locked or self.machine.state != "locked":
                 self._events.append(Alarm(t, f"{prediction.label} for {guard.dwell_s:g} s"))
+        if tripped:
             self.machine.lock(t)
             self._follow_lock(t)
 

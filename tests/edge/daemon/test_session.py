@@ -4,17 +4,19 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 from blinkpilot.daemon import faults
 from blinkpilot.daemon.bundles import Bundles
 from blinkpilot.daemon.session import Conditions, Session
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Drive, Fault, Gesture, Prediction, Ready, State
+from blinkpilot.models.bundle import Bundle
 from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot.simulation.synthesiser import Traits
 from blinkpilot.stream import Chunk, StreamInfo
 from tests.fakes.hum_model import hum_bundle
-from tests.fakes.seat import STEADY, Seat, configured, session_of
+from tests.fakes.seat import STEADY, Seat, configured, session_of, starter
 
 MINDWAVE = StreamInfo(512.0, ("Fp1",), "MindWave")
 MUSE = StreamInfo(512.0, ("TP9", "AF7", "AF8", "TP10"), "Muse")
@@ -122,6 +124,44 @@ def test_nothing_arms_while_a_condition_lasts(conditions):
     assert of(decide([Chunk(a_drive())], session=session), State, Drive, Ready) == []
     session.impose(Conditions())
     assert of(session.push(Chunk(noise(2))), State, Ready) == [Ready(len(a_drive()) / 512 + 1)]
+
+
+def guarded_session(start=None):
+    """Its guard's first verdict comes at 30 s."""
+    hum = hum_bundle()
+    slow = Bundle(replace(hum.manifest, recipe=replace(hum.manifest.recipe, window_s=28, step_s=5)), hum.onnx)
+    return Session(
+        configured(guards=[{"bundle": "slow", "labels": ["loud"]}]), Bundles(starter(), guards=(slow,)), start
+    )
+
+
+def test_it_cannot_be_armed_before_its_guards_have_given_a_verdict():
+    events = decide([Chunk(a_drive()), Chunk(noise(32 - len(a_drive()) / 512))], session=guarded_session())
+    assert [(type(event), event.t) for event in of(events, State, Prediction, Ready)] == [(Prediction, 30), (Ready, 31)]
+
+
+@pytest.mark.parametrize("cause", ["reconnection", "long gap", "model change"])
+def test_the_wait_for_the_guards_comes_again_when_their_windows_are_lost(cause):
+    session = guarded_session()
+    decide([Chunk(noise(32))], session=session)
+    if cause == "reconnection":
+        session.open(MINDWAVE)
+    elif cause == "long gap":
+        session.push(Chunk(noise(0), lost=6 * 512))
+    else:
+        session.stop(*faults.MODEL_CHANGE)
+        session = guarded_session(session.checkpoint())
+    start_t = session.t
+    assert of(session.push(Chunk(noise(32))), Ready) == [Ready(start_t + 31)]
+
+
+def test_a_new_flight_record_waits_for_the_guards_and_leaves_it_ready():
+    session = guarded_session()
+    decide([Chunk(noise(29))], session=session)
+    assert not session.resting
+    session.push(Chunk(noise(3)))
+    assert session.resting
+    assert guarded_session(session.checkpoint()).ready
 
 
 def test_a_model_that_counts_no_blinks_runs_alone():

@@ -134,3 +134,25 @@ def test_a_faulty_signal_sounds_no_alarm():
     chair.pilot.fault(Fault(1, "flat"), until_t=9)
     predict(chair.pilot.hear_guard, "closed", 2, 8)
     assert chair.take(Alarm) == []
+
+
+def test_a_trip_during_a_fault_sounds_the_alarm_once_it_has_lasted_on_good_signal():
+    chair = Cockpit(guards=[EYES])
+    chair.pilot.fault(Fault(1, "flat"), until_t=9)
+    predict(chair.pilot.hear_guard, "closed", 2, 30)
+    predict(chair.pilot.hear_guard, "open", 31, 31)
+    predict(chair.pilot.hear_guard, "closed", 32, 40)
+    assert [alarm.t for alarm in chair.take(Alarm)] == [12, 34]
+
+
+def test_a_trip_on_good_signal_sounds_the_alarm_at_once_though_it_began_in_a_fault():
+    chair = Cockpit(guards=[EYES])
+    chair.pilot.fault(Fault(1, "flat"), until_t=2)
+    predict(chair.pilot.hear_guard, "closed", 2, 9)
+    assert [alarm.t for alarm in chair.take(Alarm)] == [4]
+
+
+def test_a_guard_with_no_dwell_sounds_one_alarm():
+    chair = Cockpit(guards=[GuardSettings(bundle="eyes", labels=("closed",), dwell_s=0)])
+    predict(chair.pilot.hear_guard, "closed", 2, 9)
+    assert [alarm.t for alarm in chair.take(Alarm)] == [2]

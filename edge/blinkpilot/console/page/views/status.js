@@ -14,7 +14,7 @@ function explanation(chair) {
   if (chair.state === "moving") return "Two blinks stop it.";
   if (chair.state === "armed") return `${chair.go} to take what is on offer.`;
   if (chair.state === "arming") return "The wearer keeps still, and answers each beep.";
-  if (!chair.ready) return "It cannot be unlocked until the signal is good and the problem below is put right.";
+  if (!chair.ready) return "It cannot be unlocked until the signal has settled, and any problem below is put right.";
   return "It will not move. Only the wearer can unlock it, by blinking.";
 }
 
