@@ -21,7 +21,7 @@ from blinkpilot_trainer.classifiers import Indices, Rows, fit_classifier
 from blinkpilot_trainer.export import make_bundle
 
 _FEWEST_GESTURES = 4
-_SIMULATED_PEOPLE = 40
+_SIMULATED_PEOPLE = 20
 _BLENDS = 4000  # for each number of peaks
 _BUSIEST = {"lone_lately": 10, "crowded_lately": 8}
 
