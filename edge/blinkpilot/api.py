@@ -4,8 +4,9 @@ import subprocess
 import sys
 import tempfile
 import warnings
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
+from math import inf
 from pathlib import Path
 
 from blinkpilot.config import load_config
@@ -26,16 +27,8 @@ def listen(
     """
     if model and not source:
         raise BlinkpilotError("a running daemon keeps its own model. Give a source too, or leave the model out.")
-    ready = False
     with closing(_own_daemon(source, config, model) if source else _running_daemon(config)) as messages:
-        for message in messages:
-            if isinstance(message, Status):
-                ready = message.ready
-                continue
-            if isinstance(message, Ready | Fault):
-                ready = isinstance(message, Ready)
-            if ready or not isinstance(message, Gesture | Prediction):
-                yield message
+        yield from _trusted(messages)
 
 
 def replay(path: PathLike, *, config: PathLike | None = None, model: PathLike | None = None) -> Iterator[Event]:
@@ -50,6 +43,22 @@ def stop(*, config: PathLike | None = None) -> None:
     """Stops and locks the running daemon. When it returns, the outputs are off."""
     with Client(load_config(config).data_path) as client:
         client.stop()
+
+
+def _trusted(messages: Iterable[Event | Status]) -> Iterator[Event]:
+    """As for the daemon's own outputs, a gesture counts only if the signal was good from its first blink."""
+    ready_t = inf
+    for message in messages:
+        match message:
+            case Status():
+                ready_t = min(ready_t, message.t) if message.ready else inf
+            case Ready() | Fault():
+                ready_t = message.t if isinstance(message, Ready) else inf
+                yield message
+            case Gesture(began_t=began_t) | Prediction(t=began_t) if began_t < ready_t:
+                pass
+            case _:
+                yield message
 
 
 def _running_daemon(config: PathLike | None) -> Generator[Event | Status, None, None]:

@@ -4,7 +4,7 @@ from itertools import takewhile
 import pytest
 
 import blinkpilot
-from blinkpilot import Gesture, State
+from blinkpilot import Fault, Gesture, State
 from blinkpilot.events import Ready
 from blinkpilot.files.edf_writer import write_edf
 from blinkpilot.headsets.thinkgear import UV_PER_COUNT, encode_raw
@@ -47,6 +47,13 @@ def test_a_listener_is_given_no_late_gesture_and_can_stop_the_chair(tmp_path):
             heard = list(takewhile(lambda event: "stopped on request" not in event.describe(), events))
     assert any("backlog" in event.describe() for event in heard)
     assert not [event for event in heard if isinstance(event, Gesture)]
+
+
+def test_a_gesture_that_began_before_the_signal_was_good_is_left_out(monkeypatch):
+    straddling, whole = Gesture(5.5, "blink3", 1, 4.5, 5.1), Gesture(8, "blink2", 1, 7, 7.3)
+    sent = [Fault(4, "backlog"), Ready(5), straddling, whole]
+    monkeypatch.setattr("blinkpilot.api._running_daemon", lambda _: (event for event in sent))
+    assert list(blinkpilot.listen()) == [*sent[:2], whole]
 
 
 @pytest.mark.parametrize(("source", "message"), [(None, "no daemon answers"), ("walkman:1", "is not KIND:WHERE")])
