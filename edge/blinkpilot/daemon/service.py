@@ -24,6 +24,7 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event, LinkState
 from blinkpilot.headsets.link import Link
 from blinkpilot.headsets.sources import expected_info
+from blinkpilot.outputs.boards import mocked_by_environment
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.outputs.settings import OutputSettings
 
@@ -46,6 +47,12 @@ def serve(options: Options) -> None:
     session = Session(*load())
     if info := expected_info(session.config.source):
         session.open(info)
+    source = session.config.source
+    if source.kind in ("file", "sim") and not (options.dry_run or mocked_by_environment()):
+        raise BlinkpilotError(
+            f"{source.address} is no headset, and would move the real outputs with nobody in control. Add --dry-run, "
+            "or test the wiring with `blinkpilot doctor --test-outputs`."
+        )
     with ExitStack() as stack:
         _Daemon(options, session, load, stack).run()
 
@@ -157,8 +164,6 @@ def _purpose(config: Config, dry_run: bool) -> str:
         return f"{reading}; no pin is touched"
     if config.outputs == OutputSettings():
         reading += ", with the wheelchair profile's pins"
-    if config.source.kind in ("file", "sim"):
-        reading += ". WARNING: this is no headset, and it can move the real outputs. If not meant, add --dry-run."
     return reading
 
 

@@ -5,9 +5,10 @@ import time
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event
 from blinkpilot.headsets.settings import SourceSettings
-from blinkpilot.headsets.thinkgear import ThinkGearDecoder
+from blinkpilot.headsets.thinkgear import INFO, ThinkGearDecoder
 from blinkpilot.headsets.transports.wire import WireConnection
 from blinkpilot.simulation.wearer import Goal, Wearer
+from blinkpilot.stream import StreamInfo
 
 TOUR = (Goal("forward", 2.0), Goal("left", 0.6), Goal("forward", 2.0), Goal("right", 0.6))
 
@@ -34,10 +35,15 @@ class SimulatedConnection(WireConnection):
         self._wearer.hear(event)
 
 
-def connect(where: str, settings: SourceSettings) -> SimulatedConnection:
+def expected_info(where: str) -> StreamInfo:
     if where not in ("", "drive"):
         raise BlinkpilotError(
-            f"'{settings.address}' is no simulator. Use 'sim:' (answers prompts) or 'sim:drive' (also arms and drives)."
+            f"'sim:{where}' is no simulator. Use 'sim:' (answers prompts) or 'sim:drive' (also arms and drives)."
         )
+    return INFO
+
+
+def connect(where: str, settings: SourceSettings) -> SimulatedConnection:
+    expected_info(where)
     # A new seed each time, or every recording would hold the same signal.
     return SimulatedConnection(Wearer(TOUR * 25 if where else (), seed=time.time_ns()))

@@ -76,6 +76,9 @@ def unfit_blink_bundle(path):
         (["--model", "unfit-blinks"], "", "refused for driving: it is no better than chance"),
         (["--source", "file:missing.edf"], "", "missing.edf"),
         (["--source", "file:cut"], "", "cut"),
+        (["--source", "sim:drive"], "", "is no headset, and would move the real outputs"),
+        (["--source", "sim:fly"], "", "is no simulator"),
+        (["--source", "sim:", "--model", "c3"], "", "needs channel C3"),
         (["--source", "walkman"], "", "is not KIND:WHERE"),
         ([], 'guards = [{bundle = "c3", labels = ["loud"]}]', "needs channel C3"),
         ([], 'guards = [{bundle = "hum", labels = ["shut"]}]', "no label 'shut'. Choose from quiet, loud"),
@@ -106,13 +109,6 @@ def test_a_file_is_played_to_its_end_by_a_model_that_counts_no_blinks(tmp_path):
     assert "not to be relied on: a coin does as well" in chair.notes()
 
 
-def test_a_run_without_a_headset_warns_that_it_has_the_real_pins(tmp_path):
-    (tmp_path / "signal.bin").write_bytes(encode_raw([0, 3, 9, 1] * 50))
-    with LiveChair(tmp_path, "", "--source", "file:signal.bin") as chair:
-        assert chair.process.wait(60) == 0
-    assert "with the wheelchair profile's pins. WARNING: this is no headset" in chair.notes()
-
-
 def test_a_second_daemon_is_refused_and_leaves_the_first_alone(tmp_path):
     with LiveChair(tmp_path) as chair, chair.client():
         second = subprocess.run(
@@ -121,6 +117,7 @@ def test_a_second_daemon_is_refused_and_leaves_the_first_alone(tmp_path):
         assert (second.returncode, b"another `blinkpilot run`" in second.stderr) == (1, True)
         with chair.client() as client:
             assert client.status().state == "locked"
+    assert "with the wheelchair profile's pins" in chair.notes()
 
 
 def test_a_data_folder_that_cannot_be_made_does_not_keep_it_from_running(tmp_path):

@@ -7,7 +7,11 @@ import pytest
 
 from blinkpilot.daemon.client import Client, NoDaemon
 from blinkpilot.outputs import pin_library
+from blinkpilot.simulation.recordings import simulated_recording
+from blinkpilot.simulation.shapes import Traits
+from tests.fakes import headsets, wire_formats
 from tests.fakes.pi import FakePi
+from tests.fakes.serial_port import PtyHeadset
 
 
 class InstalledPi(FakePi):
@@ -17,9 +21,12 @@ class InstalledPi(FakePi):
         super().__init__(folder)
         self.config, self.data = self.root / "etc/blinkpilot/config.toml", self.root / "var/lib/blinkpilot"
         self.env["STATE_DIRECTORY"] = str(self.data)
+        samples = simulated_recording([], traits=Traits(natural_per_min=0)).samples()
+        self.headset = PtyHeadset(folder / "rfcomm0", headsets.MindWave(wire_formats.thinkgear(samples)))
         self.configure()
 
-    def configure(self, text="", source="sim:"):
+    def configure(self, text="", source=None):
+        source = source or f"thinkgear:{self.headset.where}"
         self.put("etc/blinkpilot/config.toml", f'[source]\naddress = "{source}"\n{text}')
 
     def run(self, *arguments):
@@ -57,4 +64,5 @@ def pi(tmp_path, monkeypatch):
     monkeypatch.delenv("GPIOZERO_PIN_FACTORY", raising=False)
     for name in ("RUNTIME_DIRECTORY", "STATE_DIRECTORY", "DBUS_SYSTEM_BUS_ADDRESS"):
         monkeypatch.setenv(name, pi.env[name])
-    return pi
+    with pi.headset:
+        yield pi

@@ -20,6 +20,7 @@ from blinkpilot.daemon.client import Client
 from blinkpilot.device import receiving
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import STARTER_PATH, load_bundle
+from tests.fakes.hum_model import hum_bundle
 
 SSHD = shutil.which("sshd", path="/usr/sbin:/usr/bin")
 
@@ -146,10 +147,9 @@ def test_it_is_rolled_back_if_the_service_dies_soon_after_taking_it(pi, receive,
 
 
 def window_model(path, **changes):
-    """The starter's network under other labels, which is all that deploying looks at."""
-    starter = load_bundle()
-    labels = tuple(f"state{index}" for index in range(len(starter.labels)))
-    return variant(path, labels=labels, recipe=msgspec.structs.replace(starter.recipe, trigger="windows"), **changes)
+    bundle = hum_bundle()
+    replace(bundle, manifest=msgspec.structs.replace(bundle.manifest, **changes)).save(path)
+    return path
 
 
 def test_a_model_that_counts_no_blinks_is_stored_and_does_not_displace_the_blink_model(pi, receive, tmp_path):
@@ -162,7 +162,7 @@ def test_a_guard_is_replaced_in_place_and_put_back_if_the_service_does_not_come_
     receive(window_model(tmp_path / "eyes.bundle"))
     path = pi.data / "models/eyes.bundle"
     old, seen = path.read_bytes(), []
-    pi.configure(f'[[guards]]\nbundle = "{path}"\nlabels = ["state0"]')
+    pi.configure(f'[[guards]]\nbundle = "{path}"\nlabels = ["loud"]')
     monkeypatch.setattr(receiving, "_reload_if_running", lambda config: seen.append(path.read_bytes()))
     with pytest.raises(BlinkpilotError, match="did not come up"):
         receive(window_model(tmp_path / "eyes.bundle", people=("new",)))
