@@ -8,7 +8,7 @@ import msgspec
 
 from blinkpilot.drive.dwell import Dwell
 from blinkpilot.drive.machine import Machine
-from blinkpilot.drive.settings import ActionSettings, DriveSettings, GuardSettings, ModelSettings
+from blinkpilot.drive.settings import DIRECTIONS, ActionSettings, DriveSettings, GuardSettings, ModelSettings
 from blinkpilot.drive.switchboard import Switchboard
 from blinkpilot.events import Alarm, Blink, Event, Fault, Gesture, Prediction, Ready, SecondBlink
 
@@ -45,6 +45,7 @@ class Pilot:
             [(item, Dwell([label], model.confidence, model.dwell_s)) for label, item in model.commands.items()]
             for model in rules.models
         ]
+        self._models_drive = any(item in DIRECTIONS for commands in self._commands for item, _ in commands)
         self.ready = rest.ready
         self._ready_t = rest.t if rest.ready else rest.t + RECOVERY_S
         self._reasons = rest.reasons  # the latest of those reported since it was last ready
@@ -91,6 +92,7 @@ class Pilot:
     def hear(self, event: Event) -> None:
         """Takes what the blink model recognised. Gestures are passed on in every state."""
         self.advance(event.t)
+        was_moving = self.machine.state == "moving"
         if isinstance(event, Blink):
             self._blink_t = event.t
             self.machine.blink(event)
@@ -100,6 +102,8 @@ class Pilot:
             self._events.append(event)
             if isinstance(event, Gesture) and self._trusts(event.began_t):
                 self._obey(event)
+        if was_moving and self.machine.state != "moving" and self._models_drive:
+            self.machine.lock(event.t)  # or a model could start again what the wearer has just stopped
         self._follow_lock(event.t)
 
     def hear_model(self, index: int, prediction: Prediction) -> None:

@@ -75,11 +75,25 @@ def test_a_stop_at_rest_does_not_keep_it_armed():
     assert chair.take(State) == [State(38, "locked")]
 
 
-def test_blinks_stop_what_a_model_started():
+def test_blinks_stop_what_a_model_started_and_it_cannot_start_again():
     chair = Cockpit(models=[MOTOR]).arm()
     predict(chair.pilot.hear_model, "l", 9, 9.5)
     chair.blinks(2, at=9.75)
-    assert chair.take(Drive)[1:] == [Drive(10.125, "stop")]
+    predict(chair.pilot.hear_model, "r", 13, 20)
+    assert chair.take(Drive, State)[2:] == [Drive(10.125, "stop"), State(10.125, "armed"), State(10.125, "locked")]
+
+
+def test_blinks_at_rest_do_not_lock_a_chair_that_a_model_drives():
+    chair = Cockpit(models=[MOTOR]).arm()
+    chair.blinks(2, at=10)
+    assert chair.take(State) == []
+
+
+def test_beside_a_model_that_cannot_drive_a_stop_leaves_it_armed():
+    chair = Cockpit(models=[ModelSettings(bundle="motor", commands={"rest": "stop"})]).arm()
+    chair.blinks(3, at=9.25)
+    chair.blinks(2, at=12)
+    assert [event.state for event in chair.take(State)] == ["moving", "armed"]
 
 
 def test_a_label_can_work_a_switch_which_a_lock_turns_off():
