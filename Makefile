@@ -1,7 +1,5 @@
 # Every target sets up what it needs: Python packages in .venv and, for the tests, a few system packages.
 PYTHON ?= python3
-BLINKPILOT_DATA ?= ../shared/data
-export BLINKPILOT_DATA := $(abspath $(BLINKPILOT_DATA))
 BIN := .venv/bin
 BENCHMARKS := recognition course daemon headsets console_load long_file grid mixtures methods
 
@@ -32,7 +30,7 @@ screenshots: .venv/.dev system-packages
 	$(BIN)/python -m tests.edge.console.screenshots
 
 starter: .venv/.dev
-	$(BIN)/python -m blinkpilot_trainer.blinks.starter "$(BLINKPILOT_DATA)"
+	$(BIN)/python -m blinkpilot_trainer.blinks.starter "$(or $(BLINKPILOT_DATA),../shared/data)"
 
 system-packages:
 	.ci/system-packages

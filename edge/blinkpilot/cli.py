@@ -1,6 +1,7 @@
 """The `blinkpilot` command. Only the chosen command's module is imported, so `stop` starts at once."""
 
 import argparse
+import contextlib
 import os
 import sys
 from collections.abc import Sequence
@@ -34,15 +35,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         parser = _parser(arguments[0] if arguments else "")
         args = parser.parse_args(arguments)
-        return args.execute(args) or 0
+        status = args.execute(args) or 0
+        print(end="", flush=True)
+        return status
     except BlinkpilotError as error:
         print(f"blinkpilot: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # the reader has gone, as with `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+    except OSError as error:  # what commands know how to explain, they raise as BlinkpilotError
+        if not isinstance(error, BrokenPipeError):  # then the reader has gone, as with `| head`
+            place = error.filename or "input or output failed"
+            print(f"blinkpilot: {place}: {error.strerror or error}. Check the disk and permissions.", file=sys.stderr)
+        with contextlib.suppress(OSError):  # or Python would try the failed write again as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141 if isinstance(error, BrokenPipeError) else 1
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:

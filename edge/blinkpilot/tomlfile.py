@@ -35,10 +35,6 @@ class Section(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=T
     """A table of settings. Raise ValueError in `__post_init__` for a rule that spans several keys."""
 
 
-def read_toml(path: Path, shape: type[T]) -> T:
-    return convert(read_table(path), shape, str(path))
-
-
 def read_table(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:

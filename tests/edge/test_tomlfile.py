@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from msgspec import Meta
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.tomlfile import Section, read_toml
+from blinkpilot.tomlfile import Section, convert, read_table
 
 
 class Lamp(Section, frozen=True):
@@ -17,6 +17,10 @@ class Lamp(Section, frozen=True):
 class Room(Section, frozen=True):
     name: str = ""
     lamp: Lamp = Lamp()
+
+
+def read_toml(path, shape):
+    return convert(read_table(path), shape, str(path))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])

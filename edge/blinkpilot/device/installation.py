@@ -5,7 +5,6 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from blinkpilot.config import Config, load_config
-from blinkpilot.errors import BlinkpilotError
 from blinkpilot.outputs import pin_library
 
 CONFIG_HELP = "default: /etc/blinkpilot/config.toml if it exists, else the wheelchair profile"
@@ -25,7 +24,5 @@ def load_device_config(path: Path | None) -> Config:
     installed = installed_config_path()
     if not installed or (path and path.resolve() != installed.resolve()):
         return load_config(path)
-    if not installed.stat().st_size:  # it would mean the default wheelchair, whatever is wired here
-        raise BlinkpilotError(f"{installed} is empty. Restore it, or copy in a profile from deploy/examples.")
     config = load_config(installed)
     return config if config.data_dir else replace(config, data_dir=str(system_path("/var/lib/blinkpilot")))
