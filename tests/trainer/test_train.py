@@ -16,6 +16,7 @@ from blinkpilot_trainer.evaluate import evaluate
 from blinkpilot_trainer.fitting import run_steps
 from blinkpilot_trainer.live import fold_recordings
 from blinkpilot_trainer.recipes import load_recipe
+from blinkpilot_trainer.report.page import write_report
 from blinkpilot_trainer.scores import score, wilson
 from blinkpilot_trainer.train import train
 from tests.fakes.examples import blinking, loudness_recipe, noise, people, quick_blink_stats
@@ -62,6 +63,28 @@ def test_fine_tuning_remembers_both_lots_of_recordings():
     assert (manifest.people, len(manifest.trained_on)) == (("new", "p0", "p1", "p2"), 4)
     with pytest.raises(BlinkpilotError, match="cannot be fine-tuned"):
         trained(short, loudness_recipe("svm"), start_from=first)
+
+
+def test_one_trial_of_each_label_fine_tunes_untested_and_trains_nothing_afresh(tmp_path):
+    first, short = trained(people()).bundle, [noise(["soft", "loud"], 9, "new", loud=1.5)]
+    study = trained(short, start_from=first)
+    assert (study.scores, study.bundle.manifest.scores) == (None, {})
+    assert study.bundle.onnx != first.onnx
+    assert "not been tested" in study.bundle.manifest.unfit
+    assert "new" in study.bundle.manifest.people
+    write_report(study, tmp_path / "report.html")
+    assert "too few trials to hold any out" in (tmp_path / "report.html").read_text()
+    with pytest.raises(BlinkpilotError, match="each label in several trials"):
+        trained(short)
+    with pytest.raises(BlinkpilotError, match="by person"):
+        trained(short, loudness_recipe(split="person"), start_from=first)
+
+
+def test_a_perfect_score_on_a_few_trials_is_too_few_to_tell():
+    short = [noise(["soft", "loud"], 8), noise(["soft", "soft", "soft", "loud"], 9)]
+    study = trained(short, start_from=trained(people()).bundle)
+    assert study.scores.accuracy == 1
+    assert study.bundle.manifest.unfit.startswith("there are too few held-out examples to tell")
 
 
 def test_scores_are_scikit_learn_s():

@@ -95,10 +95,16 @@ def cross_validate(
     return verdicts.astype(str), models
 
 
-def _adapted(fitting: Fitting, bundle: Bundle) -> Model:
-    recipe, data, kind = fitting.recipe, fitting.data, fitting.recipe.classifier.kind
+def adapter_of(recipe: Recipe) -> Any:
+    """The function that fine-tunes the recipe's classifier."""
+    kind = recipe.classifier.kind
     if not (adapt := getattr(registry.classifier(kind), "adapt", None)):
         raise BlinkpilotError(f"a '{kind}' classifier cannot be fine-tuned. Leave out --from, and train it afresh.")
+    return adapt
+
+
+def _adapted(fitting: Fitting, bundle: Bundle) -> Model:
+    recipe, data = fitting.recipe, fitting.data
     task = Task(recipe, bundle.labels, fitting.seed)
-    classifier = adapt(data.rows(recipe), data.y(bundle.labels), task, bundle.onnx)
+    classifier = adapter_of(recipe)(data.rows(recipe), data.y(bundle.labels), task, bundle.onnx)
     return Model(recipe, bundle.labels, classifier, fitting.findings)

@@ -13,6 +13,7 @@ from blinkpilot_trainer.classifiers import Indices
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 
 _RESAMPLES = 1000
+_PROMISING_KAPPA = 0.4
 _Z = float(ndtri(0.975))
 
 Interval = tuple[float, float]  # 95 %
@@ -43,6 +44,11 @@ class Scores(msgspec.Struct, frozen=True, kw_only=True):
     @property
     def beats_chance(self) -> bool:
         return self.kappa_interval[0] > 0 and self.accuracy_interval[0] > self.chance
+
+    @property
+    def too_few_to_tell(self) -> bool:
+        """The figure itself is well above chance, and only the width of its interval fails it."""
+        return self.kappa >= _PROMISING_KAPPA and not self.beats_chance
 
     def to_dict(self) -> dict[str, Any]:
         return msgspec.to_builtins(self)

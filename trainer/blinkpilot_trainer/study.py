@@ -10,6 +10,8 @@ from blinkpilot_trainer.data.splits import Split
 from blinkpilot_trainer.live import Live
 from blinkpilot_trainer.scores import Scores
 
+NOTHING_HELD_OUT = "nothing"  # the `tested_on` of a model that was fine-tuned on too few trials to split
+
 
 @dataclass(frozen=True)
 class Entry:

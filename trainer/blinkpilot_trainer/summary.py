@@ -3,7 +3,7 @@
 from typing import Any
 
 from blinkpilot_trainer.live import figures_of
-from blinkpilot_trainer.study import Entry, Study
+from blinkpilot_trainer.study import NOTHING_HELD_OUT, Entry, Study
 
 
 def summary_of(study: Study) -> list[str]:
@@ -19,11 +19,13 @@ def summary_of(study: Study) -> list[str]:
             f"Tested on {study.tested_on}: {scores.right} of {scores.n} right, {scores.accuracy:.1%} "
             f"(95% interval {low:.0%} to {high:.0%}), kappa {scores.kappa:.2f}."
         )
+    elif study.tested_on == NOTHING_HELD_OUT:
+        lines.append("There are too few trials to hold any out, so there are no scores.")
     elif not study.live:
         lines.append("The files hold nothing labelled, so there are no scores.")
     lines += _live_lines(study)
     if unfit := study.bundle.manifest.unfit:
-        fix = "Record more, with good contact, and train again." if scores else "Train it with labelled recordings."
+        fix = "Record more, with good contact, and train again." if scores else "Train it with more labelled trials."
         lines.append(f"This model is refused for driving: {unfit}. {fix}")
     elif scores and not scores.beats_chance:
         lines.append(f"These files do not show it to be better than chance, which is {scores.chance:.0%}.")

@@ -14,13 +14,13 @@ from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 from blinkpilot_trainer.data.labelling import Progress, silent
 from blinkpilot_trainer.data.needs import enough_to_learn, unused_labels
-from blinkpilot_trainer.data.splits import Split, split_of
+from blinkpilot_trainer.data.splits import Split, SplitError, split_of
 from blinkpilot_trainer.export import make_bundle
 from blinkpilot_trainer.fitting import Model, cross_validate, fit, rule_labels
 from blinkpilot_trainer.live import Live, figures_of, fold_recordings, recordings_of, run_live
 from blinkpilot_trainer.recipes.training import training_of
 from blinkpilot_trainer.scores import score
-from blinkpilot_trainer.study import Study
+from blinkpilot_trainer.study import NOTHING_HELD_OUT, Study
 
 _NONE: Texts = np.array([], str)
 
@@ -40,7 +40,12 @@ def train(recipe: Recipe, data: Dataset, job: Job | None = None, start_from: Bun
     if rule_labels(recipe):
         return _rule(recipe, data, job)
     data = enough_to_learn(recipe, data)
-    split = recipe_split(recipe, data, job.seed)
+    try:
+        split = recipe_split(recipe, data, job.seed)
+    except SplitError:
+        if start_from and training_of(recipe).split == "auto":
+            return _untested(recipe, data, job, start_from)
+        raise
     findings: dict[str, Any] = {}
     if recipe.trigger == "peaks":
         verdicts, live, bundle = _train_on_peaks(recipe, data, split, job)
@@ -90,12 +95,15 @@ def sealed(study: Study, fitted_to: Dataset, start_from: Bundle | None = None) -
 
 def _unfit(study: Study) -> str | None:
     if not (scores := study.scores):
-        return "it has not been tested on labelled recordings"
+        return "it has not been tested on held-out recordings"
     if scores.beats_chance:
         return None
     low, high = scores.accuracy_interval
+    verdict = "it is no better than chance on held-out data"
+    if scores.too_few_to_tell:
+        verdict = "there are too few held-out examples to tell it from chance"
     return (
-        f"it is no better than chance on held-out data: {scores.accuracy:.0%} right "
+        f"{verdict}: {scores.accuracy:.0%} right "
         f"(95% interval {low:.0%} to {high:.0%}), where guessing gets {scores.chance:.0%}"
     )
 
@@ -125,6 +133,14 @@ def _train_on_peaks(recipe: Recipe, data: Dataset, split: Split, job: Job) -> tu
     verdicts[np.concatenate([test for _, test in split.folds])] = [trial.got for trial in live.score.trials]
     job.progress("fitting", 0, 1)
     return verdicts.astype(str), live, fit_blinks(recipe, recordings_of(data), job.blink, job.seed)
+
+
+def _untested(recipe: Recipe, data: Dataset, job: Job, start_from: Bundle) -> Study:
+    """Fine-tuning can use one trial of a label, though that leaves none to test on."""
+    job.progress("fitting", 0, 1)
+    bundle = exported(fit(recipe, data, job.seed, start_from), data)
+    study = Study("train", recipe, bundle, data[:0], _NONE, None, None, NOTHING_HELD_OUT, job.seed)
+    return sealed(study, data, start_from)
 
 
 def _rule(recipe: Recipe, data: Dataset, job: Job) -> Study:

@@ -2,6 +2,7 @@ import json
 import re
 import shutil
 from dataclasses import replace
+from functools import cache
 
 import pytest
 
@@ -9,6 +10,8 @@ from blinkpilot.cli import main
 from blinkpilot.features import Features
 from blinkpilot.files.edf_writer import write_edf
 from blinkpilot.models.bundle import STARTER_PATH, load_bundle
+from blinkpilot_trainer.blinks import fitting
+from blinkpilot_trainer.commands import arguments
 from tests.fakes.examples import blinking
 
 
@@ -49,7 +52,11 @@ def test_train_prints_progress_then_a_result(run):
     assert (len(Features(bundle.recipe).names), bundle.recipe.classifier.kind) == (6, "knn")
 
 
-def test_the_default_recipe_trains_on_one_file(run):
+def test_the_default_recipe_trains_on_one_file(run, monkeypatch):
+    # A smaller lesson from the starter, in a cache of its own. The tests of blinks/ use the whole one.
+    monkeypatch.setattr(fitting, "_SIMULATED_PEOPLE", 4)
+    monkeypatch.setattr(fitting, "_BLENDS", 400)
+    monkeypatch.setattr(fitting, "_taught_by_starter", cache(fitting._taught_by_starter.__wrapped__))
     assert "Tested on unseen stretches of the same recordings (3 folds)" in run("train 2.edf idle.edf -o peaks").out
     assert load_bundle("peaks").manifest.scores["live"]["idle_hours"] == pytest.approx(26 / 3600, rel=0.05)
     assert json.loads(run("evaluate peaks 3.edf --json").out)["accuracy"] > 0.8
@@ -112,3 +119,11 @@ def test_bad_input_gives_one_message_and_no_bundle(run, folder, line, message):
     assert message in error
     assert error.count("\n") == 1
     assert not (folder / "new").exists()
+
+
+def test_a_mistake_in_a_flag_shows_before_the_recordings_are_read(run, monkeypatch):
+    run("train 1.edf 2.edf --recipe quick.toml --classifier svm -o svm")
+    monkeypatch.setattr(arguments, "open_all", lambda _: pytest.fail("the recordings were read"))
+    assert "no signal 'mu'" in run("train 1.edf --signals mu -o new", status=1).err
+    assert "no statistic 'middle'" in run("train 1.edf --statistics middle -o new", status=1).err
+    assert "cannot be fine-tuned" in run("train 1.edf --from svm -o new", status=1).err

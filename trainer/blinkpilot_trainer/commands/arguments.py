@@ -21,7 +21,7 @@ from blinkpilot_trainer.data.needs import with_channels_found
 from blinkpilot_trainer.data.table import read_table, table_recipe
 from blinkpilot_trainer.data.table_rows import is_table
 from blinkpilot_trainer.recipes import check_recipe, load_recipe, recipe_names, with_classifier
-from blinkpilot_trainer.recipes.training import SplitKind
+from blinkpilot_trainer.recipes.training import SplitKind, training_of
 from blinkpilot_trainer.train import Job
 
 
@@ -93,12 +93,20 @@ def load_examples(recipe: Recipe, args: argparse.Namespace, job: Job, fitted: bo
     """Unless the recipe is `fitted` already, its optional channels are narrowed to those that the files have."""
     if table := table_of(args):
         return recipe, read_table(table, recipe)
-    if recipe.trigger == "windows" and not recipe.training.get("steps"):
-        Features(recipe)  # a misspelt feature should show before the files are read
+    _check_features(recipe)
     recordings = open_all(args) if args.files else []
     recipe, notes = (recipe, []) if fitted else with_channels_found(recipe, recordings)
     data = build_dataset(recipe, recordings, job.blink, job.progress)
     return recipe, replace(data, notes=(*notes, *data.notes))
+
+
+def _check_features(recipe: Recipe) -> None:
+    """A misspelt feature shows before the files are read, unless it cannot be built until its step has fitted it."""
+    if recipe.trigger == "windows":
+        fitted = {step.kind for step in training_of(recipe).steps}
+        ready = tuple(part for part in recipe.features if part.kind not in fitted)
+        if ready:
+            Features(msgspec.structs.replace(recipe, features=ready))
 
 
 def check_outputs(inputs: list[Path | None], outputs: list[Path | None]) -> None:

@@ -15,6 +15,10 @@ _LEARNABLE_SHARE = 0.9  # of the examples must have their label in the part that
 _TOUCH_S = 1e-6
 
 
+class SplitError(BlinkpilotError):
+    """The examples leave nothing that could be held out."""
+
+
 @dataclass(frozen=True)
 class Split:
     kind: str
@@ -37,7 +41,7 @@ def split_of(data: Dataset, kind: str = "auto", folds: int | None = None, seed: 
         split = Split(name, [_fold(data, part == number) for number in np.unique(part)])
         if _can_learn(data, split):
             return split
-    raise BlinkpilotError(
+    raise SplitError(
         f"these examples cannot be split {'at all' if kind == 'auto' else f'by {kind}'} and leave each label "
         f"on both sides. {_KINDS[name][2]}{'' if kind == 'auto' else ' Or use --split auto.'}"
     )
@@ -110,5 +114,5 @@ _KINDS: dict[str, tuple[_Divider, str, str]] = {
     "person": (_by_person, "unseen people", "Record every label from two people or more, each with a person code."),
     "recording": (_by_recording, "unseen recordings", "Record every label in two sessions or more."),
     "time": (_by_time, "unseen stretches of the same recordings", "Record for longer, with the labels mixed in time."),
-    "stratified": (_stratified, "stratified folds of the same recordings", "Record more examples of each label."),
+    "stratified": (_stratified, "stratified folds of the same recordings", "Record each label in several trials."),
 }

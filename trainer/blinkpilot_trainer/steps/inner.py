@@ -9,7 +9,7 @@ import msgspec
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.recipe import Part, Recipe
 from blinkpilot_trainer.data.dataset import Dataset
-from blinkpilot_trainer.data.splits import Fold, split_of
+from blinkpilot_trainer.data.splits import Fold, SplitError, split_of
 from blinkpilot_trainer.fitting import Fitting
 from blinkpilot_trainer.recipes.training import training_of
 
@@ -35,5 +35,5 @@ def inner_folds(data: Dataset, seed: int) -> list[Fold]:
     """The strictest split that the training part allows; none if it is too small to be split again."""
     try:
         return split_of(data, "auto", _INNER_FOLDS, seed).folds
-    except BlinkpilotError:
+    except SplitError:
         return []
