@@ -1,10 +1,11 @@
 """Statistics of each filtered signal and of its spectrum.
 
 At this size a NumPy call costs more than its arithmetic, so every row is done at once, and all the statistics
-share one sort, one set of moments and one FFT.
+share one histogram, one set of moments and one FFT.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -46,13 +47,7 @@ class _Rows:
     def __init__(self, values: Floats, bin_hz: float, is_spectrum: bool) -> None:
         self.values, self.size = values, values.shape[1]
         self.bin_hz, self._is_spectrum = bin_hz, is_spectrum
-
-    @_Once
-    def ordered(self) -> Floats:
-        """Less the mean, so that float32, which sorts twice as fast, loses nothing to an electrode's offset."""
-        ordered: Any = self.centred.astype(np.float32)
-        ordered.sort()
-        return ordered
+        self.first_bins = _first_bins(len(values))
 
     @_Once
     def low(self) -> Floats:
@@ -103,20 +98,55 @@ class _Rows:
     def amplitudes(self) -> Floats:
         return self.values if self._is_spectrum else spectrum(self.values)
 
+    @_Once
+    def bin_width(self) -> Floats:
+        """A little over the span's share, so that the maximum falls in the last bin."""
+        return np.maximum(self.span, FLAT_UV) * ((1 + 1e-10) / MODE_BINS)
+
+    @_Once
+    def places(self) -> Floats:
+        """Every value, counted in bins along one histogram that holds the rows' own, end to end."""
+        places = self.values - self.low[:, None]
+        places *= np.reciprocal(self.bin_width)[:, None]
+        places += self.first_bins[:, None]
+        return places.ravel()
+
+    @_Once
+    def bins(self) -> Any:
+        return self.places.astype(np.intp)
+
+    @_Once
+    def counts(self) -> Any:
+        return np.bincount(self.bins, minlength=len(self.values) * MODE_BINS)
+
     def quantile(self, share: float) -> Floats:
-        below, beyond = divmod(share * (self.size - 1), 1)
-        return self.mean + self.ordered[:, int(below) : int(below) + 2].dot((1 - beyond, beyond))
+        """Exact, at half the cost of a sort: the histogram says which few values need sorting."""
+        ranks, weights = _ranks(*self.values.shape, share)
+        ends = self.counts.cumsum()
+        holding = ends.searchsorted(ranks, "right")
+        wanted = np.zeros(len(ends), bool)
+        wanted[holding] = True
+        few = self.places.compress(wanted.take(self.bins))
+        few.sort()
+        passed_over = ends - (self.counts * wanted).cumsum()
+        return self.low + (few[ranks - passed_over[holding]].dot(weights) - self.first_bins) * self.bin_width
+
+
+@cache
+def _first_bins(rows: int) -> Floats:
+    return np.arange(rows) * float(MODE_BINS)
+
+
+@cache
+def _ranks(rows: int, size: int, share: float) -> tuple[Any, Floats]:
+    """Where each row's two values around a quantile would be if the rows were sorted end to end, and their weights."""
+    below, beyond = divmod(share * (size - 1), 1)
+    return np.arange(rows)[:, None] * size + (int(below), int(below) + 1), np.array((1 - beyond, beyond))
 
 
 def _mode(rows: _Rows) -> Floats:
     """The middle of a histogram's fullest bin, since no filtered value repeats."""
-    bins, count = rows.values - rows.low[:, None], len(rows.values)
-    # Just under MODE_BINS, so that the maximum falls in the last bin.
-    bins *= (MODE_BINS * (1 - 1e-12) / np.maximum(rows.span, FLAT_UV))[:, None]
-    index = bins.astype(np.intp)
-    index += np.arange(0, count * MODE_BINS, MODE_BINS)[:, None]
-    fullest = np.bincount(index.ravel(), minlength=count * MODE_BINS).reshape(count, MODE_BINS).argmax(axis=1)
-    return rows.low + (fullest + 0.5) * rows.span / MODE_BINS
+    return rows.low + (rows.counts.reshape(-1, MODE_BINS).argmax(axis=1) + 0.5) * (rows.span / MODE_BINS)
 
 
 def _kurtosis(rows: _Rows) -> Floats:

@@ -19,12 +19,18 @@ class OnnxModel:
         options.log_severity_level = 4  # failures arrive as exceptions
         self._session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
         self._input = self._session.get_inputs()[0].name
+        self._run_options = onnxruntime.RunOptions()
+        self._run_options.only_execute_path_to_fetches = True  # exporters add a label output, which nothing reads
 
     def probabilities(self, rows: NDArray[np.float32]) -> NDArray[np.float32]:
         # Given NaN, a forest returns ordinary-looking probabilities and no error.
-        if not np.isfinite(rows).all():
+        if not _is_finite(rows):
             raise FloatingPointError("the model was given features that are not finite")
-        result = self._session.run([OUTPUT], {self._input: rows})[0]
-        if not np.isfinite(result).all():
+        result = self._session.run([OUTPUT], {self._input: rows}, self._run_options)[0]
+        if not _is_finite(result):
             raise FloatingPointError("the model returned probabilities that are not finite")
         return result
+
+
+def _is_finite(values: NDArray[np.float32]) -> bool:
+    return 0 not in np.isfinite(values).tobytes()  # on one row, several times quicker than `.all()`

@@ -31,7 +31,7 @@ class Frontend:
                 "that models can run on. Check the rate, or record at 128 to 512 Hz."
             )
         self.columns, self._blink_sign = _pick_channels(recipe, info, blink)
-        width = len(recipe.channels)
+        self._columns, width = np.array(self.columns), len(recipe.channels)
         self._hop, self._source_hz, self._start_s = recipe.hop, info.rate_hz, start_s
         self._resampler = Resampler(info.rate_hz, recipe.rate_hz, recipe.resample_lobes)
         self._bank = FilterBank([signal.sections or () for signal in recipe.signals], width, recipe.hop)
@@ -45,7 +45,7 @@ class Frontend:
         """Takes (samples, channels) in µV. After each hop enters `ring`, yields the stream's time then."""
         hop = self._hop
         for start in range(0, len(samples), _SLICE):
-            block = samples[start : start + _SLICE].T[self.columns].astype(np.float64, copy=False)
+            block = samples[start : start + _SLICE].T.take(self._columns, axis=0).astype(np.float64, copy=False)
             if self._blink_sign:
                 block = (sum(block) * (self._blink_sign / len(block)))[None]  # type: ignore[index]
             block = self._resampler.push(block)
