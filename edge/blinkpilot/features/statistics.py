@@ -6,9 +6,10 @@ share one histogram, one set of moments and one FFT.
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.recipe import Recipe
@@ -20,6 +21,9 @@ MODE_BINS = 100
 FLAT_UV = 1e-6  # filtering a constant leaves rounding noise, whose shape means nothing
 _MIN_SAMPLES = 8
 
+T = TypeVar("T")
+Integers = NDArray[np.intp]
+
 
 def spectrum(signals: Floats) -> Floats:
     """The peak amplitude of the sine at each frequency from 0 to half the rate, along the last axis."""
@@ -30,13 +34,13 @@ def spectrum(signals: Floats) -> Floats:
     return amplitudes
 
 
-class _Once:
+class _Once(Generic[T]):
     """As functools.cached_property, which before Python 3.12 takes a lock that costs more than some statistics."""
 
-    def __init__(self, compute: Callable[[Any], Floats]) -> None:
+    def __init__(self, compute: Callable[[Any], T]) -> None:
         self._compute = compute
 
-    def __get__(self, rows: "_Rows", _: type) -> Floats:
+    def __get__(self, rows: "_Rows", _: type) -> T:
         value = rows.__dict__[self._compute.__name__] = self._compute(rows)
         return value
 
@@ -112,11 +116,11 @@ class _Rows:
         return places.ravel()
 
     @_Once
-    def bins(self) -> Any:
+    def bins(self) -> Integers:
         return self.places.astype(np.intp)
 
     @_Once
-    def counts(self) -> Any:
+    def counts(self) -> Integers:
         return np.bincount(self.bins, minlength=len(self.values) * MODE_BINS)
 
     def quantile(self, share: float) -> Floats:
@@ -134,11 +138,11 @@ class _Rows:
 
 @cache
 def _first_bins(rows: int) -> Floats:
-    return np.arange(rows) * float(MODE_BINS)
+    return np.arange(rows, dtype=np.float64) * MODE_BINS
 
 
 @cache
-def _ranks(rows: int, size: int, share: float) -> tuple[Any, Floats]:
+def _ranks(rows: int, size: int, share: float) -> tuple[Integers, Floats]:
     """Where each row's two values around a quantile would be if the rows were sorted end to end, and their weights."""
     below, beyond = divmod(share * (size - 1), 1)
     return np.arange(rows)[:, None] * size + (int(below), int(below) + 1), np.array((1 - beyond, beyond))
