@@ -120,7 +120,8 @@ class _Daemon:
         loop.end()
         if self._desk:
             self._desk.serve(time.monotonic())  # so that watchers hear the last events
-        self._note(LinkState(loop.session.t, False, asdict(loop.link.counts)).describe())
+        if self._options.as_json:  # otherwise the link's last event has just said the same
+            self._note(LinkState(loop.session.t, False, asdict(loop.link.counts)).describe())
         if self._out.dropped:
             self._note(f"{self._out.dropped} lines were dropped, because standard output did not take them")
 

@@ -109,6 +109,13 @@ def test_a_file_is_played_to_its_end_by_a_model_that_counts_no_blinks(tmp_path):
     assert "not to be relied on: a coin does as well" in chair.notes()
 
 
+def test_people_are_told_the_links_counts_once(tmp_path):
+    (tmp_path / "signal.bin").write_bytes(encode_raw([0, 3, 9, 1] * 200))
+    command = [sys.executable, "-m", "blinkpilot", "run", "--dry-run", "--source", "file:signal.bin"]
+    screen = subprocess.check_output(command, cwd=tmp_path, stderr=subprocess.STDOUT, text=True)
+    assert screen.count("link ended: samples 800,") == 1
+
+
 def test_a_second_daemon_is_refused_and_leaves_the_first_alone(tmp_path):
     with LiveChair(tmp_path) as chair, chair.client():
         second = subprocess.run(
