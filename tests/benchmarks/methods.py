@@ -7,11 +7,11 @@ import argparse
 import os
 import sys
 import time
-from pathlib import Path
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from tests.benchmarks.harness import data_folder
 from tests.benchmarks.method_scores import eyes, guards, motor, sleep
 from tests.benchmarks.method_scores.tables import Tables
 
@@ -24,9 +24,7 @@ def main():
     names = parser.parse_args().sections or list(SECTIONS)
     if unknown := set(names) - set(SECTIONS):
         parser.error(f"there is no section {', '.join(sorted(unknown))}")
-    folder = Path(os.environ.get("BLINKPILOT_DATA", Path(__file__).parents[3] / "shared" / "data"))
-    if not (folder / "eyes").is_dir():
-        sys.exit(f"no real recordings in {folder}; set BLINKPILOT_DATA")
+    folder = data_folder()
     tables = Tables()
     for name in names:
         began_s = time.process_time()
