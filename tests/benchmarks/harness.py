@@ -7,8 +7,8 @@ from pathlib import Path
 DATA = Path(os.environ.get("BLINKPILOT_DATA", Path(__file__).parents[3] / "shared" / "data"))
 
 
-def data_folder():
-    if not (DATA / "gestures").is_dir():
+def data_folder(holding="gestures"):
+    if not (DATA / holding).is_dir():
         sys.exit(f"no real recordings in {DATA}; set BLINKPILOT_DATA")
     return DATA
 

@@ -24,7 +24,7 @@ def main():
     names = parser.parse_args().sections or list(SECTIONS)
     if unknown := set(names) - set(SECTIONS):
         parser.error(f"there is no section {', '.join(sorted(unknown))}")
-    folder = data_folder()
+    folder = data_folder("eyes")
     tables = Tables()
     for name in names:
         began_s = time.process_time()
