@@ -10,8 +10,8 @@ from math import inf
 from pathlib import Path
 
 from blinkpilot.config import load_config
-from blinkpilot.daemon.client import Client
-from blinkpilot.daemon.protocol import Status
+from blinkpilot.control.client import Client
+from blinkpilot.control.protocol import Status
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event, Fault, Gesture, Prediction, Ready, decode_event
 
@@ -33,8 +33,8 @@ def listen(
 
 def replay(path: PathLike, *, config: PathLike | None = None, model: PathLike | None = None) -> Iterator[Event]:
     """The events of a recording or a flight record, as `blinkpilot replay` prints them."""
-    from blinkpilot.daemon.replay import Replayer
     from blinkpilot.files import open_recording
+    from blinkpilot.session.replay import Replayer
 
     return Replayer(config, model, warnings.warn).prepare(open_recording(path))
 

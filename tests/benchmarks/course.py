@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from blinkpilot.config import Config
-from blinkpilot.daemon.bundles import load_bundles
 from blinkpilot.events import Drive, State
 from blinkpilot.outputs.boards import mock_pins
 from blinkpilot.outputs.rig import Rig
+from blinkpilot.session.bundles import load_bundles
 from blinkpilot.simulation.ride import start_ride
 from blinkpilot.simulation.shapes import Traits
 from blinkpilot.simulation.wearer import Goal, Wearer

@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from blinkpilot.config import Config
-from blinkpilot.daemon.bundles import load_bundles
-from blinkpilot.daemon.replay import Replayer
 from blinkpilot.events import Drive, Gesture, State
 from blinkpilot.files import open_recording
+from blinkpilot.session.bundles import load_bundles
+from blinkpilot.session.replay import Replayer
 from blinkpilot.simulation.recordings import MARGIN_S, simulated_recording
 from blinkpilot_trainer.blinks import crowd
 from blinkpilot_trainer.blinks.examples import find_runs

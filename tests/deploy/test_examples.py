@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 from blinkpilot.config import Config, load_config
-from blinkpilot.daemon.bundles import load_bundles
 from blinkpilot.device import board_checks, setup
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.outputs.boards import mock_pins
 from blinkpilot.outputs.rig import Rig
+from blinkpilot.session.bundles import load_bundles
 from blinkpilot.simulation.ride import start_ride
 from blinkpilot.simulation.wearer import Goal, Wearer
 

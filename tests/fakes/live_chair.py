@@ -8,7 +8,7 @@ import threading
 import time
 import tty
 
-from blinkpilot.daemon.client import Client, NoDaemon
+from blinkpilot.control.client import Client, NoDaemon
 from blinkpilot.events import Event, decode_event
 from blinkpilot.headsets.thinkgear import ThinkGearDecoder
 from blinkpilot.simulation.wearer import Wearer

@@ -5,15 +5,15 @@ from dataclasses import replace
 from functools import cache
 
 from blinkpilot.config import Config
-from blinkpilot.daemon.bundles import load_bundles
 from blinkpilot.daemon.loop import ControlLoop
-from blinkpilot.daemon.session import Session
 from blinkpilot.headsets.link import Delivery, Up
 from blinkpilot.headsets.thinkgear import ThinkGearDecoder
 from blinkpilot.headsets.timing import SampleClock
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.outputs.boards import mock_pins
 from blinkpilot.outputs.rig import Rig
+from blinkpilot.session.bundles import load_bundles
+from blinkpilot.session.session import Session
 from blinkpilot.simulation.synthesiser import Traits
 from blinkpilot.simulation.wearer import Goal, Wearer
 from blinkpilot.tomlfile import convert

@@ -5,12 +5,12 @@ import time
 from collections.abc import Callable
 
 from blinkpilot.config import Config
-from blinkpilot.daemon.bundles import load_bundles
 from blinkpilot.daemon.printer import EventText
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event
 from blinkpilot.outputs.boards import mock_pins
 from blinkpilot.outputs.rig import Rig
+from blinkpilot.session.bundles import load_bundles
 from blinkpilot.simulation.ride import start_ride
 from blinkpilot.simulation.screen import DemoScreen
 from blinkpilot.simulation.wearer import Goal, Wearer

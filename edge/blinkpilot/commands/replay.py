@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from blinkpilot.daemon.printer import EventText
-from blinkpilot.daemon.replay import Replayer
 from blinkpilot.files.arguments import add_hint_arguments, open_all
+from blinkpilot.session.replay import Replayer
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from blinkpilot.console.chair import Chair, within
-from blinkpilot.daemon.protocol import Message, Samples
+from blinkpilot.control.protocol import Message, Samples
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Fault, LinkState
 

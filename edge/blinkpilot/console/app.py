@@ -15,7 +15,7 @@ from blinkpilot.console.chair import NotLocked
 from blinkpilot.console.folder import NotFound
 from blinkpilot.console.routes import SHOP, activities, answer, game, models, recordings, status
 from blinkpilot.console.workshop import Workshop
-from blinkpilot.daemon.client import NoDaemon
+from blinkpilot.control.client import NoDaemon
 from blinkpilot.errors import BlinkpilotError
 
 PAGE = Path(__file__).with_name("page")

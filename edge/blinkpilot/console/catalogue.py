@@ -12,7 +12,7 @@ from blinkpilot.choices import change_choices, read_choices
 from blinkpilot.console.boxes import DIRECTIONS
 from blinkpilot.console.folder import version_of
 from blinkpilot.console.workshop import Workshop
-from blinkpilot.daemon.protocol import Status
+from blinkpilot.control.protocol import Status
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import STARTER_PATH, load_bundle
 

@@ -9,8 +9,8 @@ from typing import Any, NoReturn, TypeVar
 
 import msgspec
 
-from blinkpilot.daemon.client import NoDaemon, connect_socket
-from blinkpilot.daemon.protocol import HOLD_S, STATUS_EVERY_S, Message, Reply, Request, Status, decode, encode
+from blinkpilot.control.client import NoDaemon, connect_socket
+from blinkpilot.control.protocol import HOLD_S, STATUS_EVERY_S, Message, Reply, Request, Status, decode, encode
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Alarm, Drive, Fault, Gesture
 

@@ -13,8 +13,8 @@ from blinkpilot.events import Event, Gesture, Prediction
 from blinkpilot.files import Annotation, Recording
 from blinkpilot.files.edf_writer import replace_annotations
 from blinkpilot.files.gaps import with_filler
+from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.models.bundle import Bundle
-from blinkpilot.models.recognisers import start_recogniser
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.recording.cues import BLINKS
 from blinkpilot.stream import Floats

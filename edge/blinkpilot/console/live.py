@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from blinkpilot.console.rhythms import Rhythms
-from blinkpilot.daemon.protocol import Message, Samples, Status
+from blinkpilot.control.protocol import Message, Samples, Status
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Gesture, LinkState
 from blinkpilot.pipeline.frontend import blink_columns

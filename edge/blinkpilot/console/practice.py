@@ -14,13 +14,13 @@ from blinkpilot.config import Config
 from blinkpilot.console.activity import Activity, outcome, signal_from
 from blinkpilot.console.live import stream_of
 from blinkpilot.console.workshop import Workshop
-from blinkpilot.daemon.bundles import Bundles
-from blinkpilot.daemon.protocol import Samples
-from blinkpilot.daemon.session import Session
+from blinkpilot.control.protocol import Samples
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Drive, Event, Gesture, Offer, Prompt, State
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.recording.cues import instruction
+from blinkpilot.session.bundles import Bundles
+from blinkpilot.session.session import Session
 from blinkpilot.stream import StreamInfo
 
 # The wearer cannot unlock the real chair during practice, so a forgotten one must end by itself.

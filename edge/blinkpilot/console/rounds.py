@@ -10,12 +10,12 @@ from blinkpilot.console.boxes import Game, Score, read_scores, write_scores
 from blinkpilot.console.live import stream_of
 from blinkpilot.console.taping import dated, new_tape
 from blinkpilot.console.workshop import Workshop
-from blinkpilot.daemon.protocol import Samples
+from blinkpilot.control.protocol import Samples
 from blinkpilot.events import Prediction
 from blinkpilot.files import Annotation
 from blinkpilot.files.gaps import with_filler
+from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.models.bundle import load_bundle
-from blinkpilot.models.recognisers import start_recogniser
 
 ROUND_S = 30.0
 _KEYS_LAST_S = 1.0  # the page repeats a held key, so one that goes quiet was lost with its page

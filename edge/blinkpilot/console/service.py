@@ -13,7 +13,7 @@ from blinkpilot.console.access import Access
 from blinkpilot.console.app import make_app
 from blinkpilot.console.child import child
 from blinkpilot.console.workshop import Workshop
-from blinkpilot.daemon.client import NoDaemon, connect_socket
+from blinkpilot.control.client import NoDaemon, connect_socket
 from blinkpilot.errors import BlinkpilotError
 
 

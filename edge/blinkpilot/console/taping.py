@@ -12,7 +12,7 @@ from typing import Any
 from blinkpilot.console.activity import Activity, signal_from
 from blinkpilot.console.live import stream_of
 from blinkpilot.console.workshop import Workshop
-from blinkpilot.daemon.protocol import Samples
+from blinkpilot.control.protocol import Samples
 from blinkpilot.files import Annotation
 from blinkpilot.recording.cues import Cue, CueRunner, instruction
 from blinkpilot.recording.recorder import Recorder

@@ -1,1 +1,1 @@
-"""The control loop, and everything that is kept off it: printing, the control socket and the flight recorder."""
+"""The control loop, and the service round it."""

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from blinkpilot.daemon.faults import MAX_AGE_S
+from blinkpilot.session.faults import MAX_AGE_S
 
 _FASTEST_PACE = 1.1  # no crystal is this far out; a stream that is faster has been stored somewhere
 

@@ -11,22 +11,22 @@ from pathlib import Path
 
 from blinkpilot.choices import read_choices, with_choices
 from blinkpilot.config import Config, load_config
-from blinkpilot.daemon import faults
-from blinkpilot.daemon.bundles import load_bundles
-from blinkpilot.daemon.desk import Desk, Loaded
-from blinkpilot.daemon.flight_recorder import FlightRecorder
+from blinkpilot.control.requests import Loaded, Requests
+from blinkpilot.control.server import Server
 from blinkpilot.daemon.loop import ControlLoop
 from blinkpilot.daemon.printer import EventText, Printer
-from blinkpilot.daemon.server import Server
-from blinkpilot.daemon.session import Session
 from blinkpilot.daemon.watchdog import Watchdog
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event, LinkState
+from blinkpilot.flight.recorder import FlightRecorder
 from blinkpilot.headsets.link import Link
 from blinkpilot.headsets.sources import expected_info
 from blinkpilot.outputs.boards import mocked_by_environment
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.outputs.settings import OutputSettings
+from blinkpilot.session import faults
+from blinkpilot.session.bundles import load_bundles
+from blinkpilot.session.session import Session
 
 # Ctrl-Z is among them: suspended, the process would leave the motors running.
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP)
@@ -85,7 +85,7 @@ class _Daemon:
         self._catch_signals()
         self._rig = stack.enter_context(Rig(config.outputs, dry_run=options.dry_run))
         self._loop = ControlLoop(session, link, self._rig, self._report, self._recorder)
-        self._desk = server and Desk(self._loop, server, load, options.dry_run)
+        self._requests = server and Requests(self._loop, server, load, options.dry_run)
 
     def run(self) -> None:
         loop = self._loop
@@ -109,8 +109,8 @@ class _Daemon:
         self._loop.turn()
         now_s = time.monotonic()
         self._watchdog.feed(now_s)
-        if self._desk:
-            self._desk.serve(now_s)
+        if self._requests:
+            self._requests.serve(now_s)
         if self._recorder:
             keep_recording(self._loop, self._recorder)
 
@@ -118,8 +118,8 @@ class _Daemon:
         loop = self._loop
         self._watchdog.stopping()
         loop.end()
-        if self._desk:
-            self._desk.serve(time.monotonic())  # so that watchers hear the last events
+        if self._requests:
+            self._requests.serve(time.monotonic())  # so that watchers hear the last events
         if self._options.as_json:  # otherwise the link's last event has just said the same
             self._note(LinkState(loop.session.t, False, asdict(loop.link.counts)).describe())
         if self._out.dropped:
@@ -128,8 +128,8 @@ class _Daemon:
     def _report(self, events: list[Event]) -> None:
         for line in filter(None, map(self._text.line, events)):
             self._out.print(line)
-        if self._desk:
-            self._desk.report(events)
+        if self._requests:
+            self._requests.report(events)
 
     def _note(self, text: str) -> None:
         self._notes.print(f"blinkpilot: {text}")

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from blinkpilot.choices import with_choices
 from blinkpilot.config import Config
-from blinkpilot.daemon.client import Client
-from blinkpilot.daemon.protocol import Status
+from blinkpilot.control.client import Client
+from blinkpilot.control.protocol import Status
 from blinkpilot.device import board_checks
 from blinkpilot.device.findings import Finding
 from blinkpilot.device.installation import installed_config_path, load_device_config

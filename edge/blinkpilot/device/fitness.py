@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from blinkpilot.config import Config
-from blinkpilot.daemon.bundles import Bundles, load_bundles
+from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.headsets.sources import expected_info
 from blinkpilot.models.bundle import Bundle, load_bundle
-from blinkpilot.models.recognisers import start_recogniser
+from blinkpilot.session.bundles import Bundles, load_bundles
 from blinkpilot.stream import StreamInfo
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from blinkpilot.config import Config
-from blinkpilot.daemon.protocol import Status
+from blinkpilot.control.protocol import Status
 from blinkpilot.device.findings import Finding
 from blinkpilot.device.fitness import require_runnable
 from blinkpilot.device.installation import system_path

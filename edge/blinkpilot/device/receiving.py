@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 from blinkpilot.choices import change_choices, read_choices
 from blinkpilot.config import Config
-from blinkpilot.daemon.client import Client, NoDaemon
+from blinkpilot.control.client import Client, NoDaemon
 from blinkpilot.device.fitness import require_runnable
 from blinkpilot.device.installation import load_device_config
 from blinkpilot.errors import BlinkpilotError

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from blinkpilot.config import Config
-from blinkpilot.daemon.client import Client
+from blinkpilot.control.client import Client
 from blinkpilot.device.installation import installed_config_path, load_device_config
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.outputs.boards import GpioBoard, mocked_by_environment

@@ -13,7 +13,7 @@ def recognises(content: Content) -> bool:
 
 
 def read(content: Content, hints: Hints) -> Recording:
-    from blinkpilot.daemon.flight_reader import read_recording
+    from blinkpilot.flight.reader import read_recording
 
     if content.zipped:
         raise BlinkpilotError(f"{content.path} is a flight record in a zip. Unpack it first.")

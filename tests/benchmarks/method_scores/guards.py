@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from blinkpilot.drive.dwell import Dwell
-from blinkpilot.models.recognisers import start_recogniser
+from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot_trainer.data.splits import split_of
 from blinkpilot_trainer.export import make_bundle

@@ -8,8 +8,8 @@ import pytest
 
 from blinkpilot.console.access import access_for
 from blinkpilot.console.routes import activities, game, models, recordings, status
-from blinkpilot.daemon.client import NoDaemon, connect_socket
-from blinkpilot.daemon.protocol import Request
+from blinkpilot.control.client import NoDaemon, connect_socket
+from blinkpilot.control.protocol import Request
 from blinkpilot.errors import BlinkpilotError
 from tests.fakes.console import Site, wait_until
 

@@ -9,7 +9,7 @@ import tty
 import pytest
 
 from blinkpilot.console.chair import SILENCE_S, Chair, NotLocked
-from blinkpilot.daemon.protocol import HOLD_S
+from blinkpilot.control.protocol import HOLD_S
 from blinkpilot.files import open_recording
 from blinkpilot.simulation.wearer import Wearer
 from tests.fakes.console import Site, recording_path, wait_until, write_simulated

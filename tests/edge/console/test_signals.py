@@ -8,7 +8,7 @@ import pytest
 from blinkpilot.console import labels
 from blinkpilot.console.live import LiveSignal
 from blinkpilot.console.rhythms import NAMES, Rhythms
-from blinkpilot.daemon.protocol import Samples
+from blinkpilot.control.protocol import Samples
 from blinkpilot.events import Gesture
 from blinkpilot.files import Annotation
 from blinkpilot.simulation.recordings import simulated_recording

@@ -5,10 +5,10 @@ import typing
 import pytest
 
 from blinkpilot.choices import change_choices, switch_back
-from blinkpilot.daemon import protocol
-from blinkpilot.daemon.client import Client, NoDaemon, connect_socket
-from blinkpilot.daemon.protocol import Reply, Request, Samples, Status
-from blinkpilot.daemon.server import Server
+from blinkpilot.control import protocol
+from blinkpilot.control.client import Client, NoDaemon, connect_socket
+from blinkpilot.control.protocol import Reply, Request, Samples, Status
+from blinkpilot.control.server import Server
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Fault, Gesture, Ready, State
 from blinkpilot.models.bundle import STARTER_PATH

@@ -8,15 +8,16 @@ import numpy as np
 import pytest
 
 from blinkpilot.cli import main
-from blinkpilot.daemon import faults, flight_recorder
-from blinkpilot.daemon.flight_recorder import FlightRecorder
-from blinkpilot.daemon.replay import Replayer
 from blinkpilot.daemon.service import keep_recording
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Alarm, Drive, Fault, State
 from blinkpilot.files import open_recording
+from blinkpilot.flight import recorder as flight_recorder
+from blinkpilot.flight.recorder import FlightRecorder
 from blinkpilot.headsets.link import Down, Up
 from blinkpilot.headsets.thinkgear import INFO
+from blinkpilot.session import faults
+from blinkpilot.session.replay import Replayer
 from blinkpilot.simulation.wearer import Goal
 from tests.fakes.hum_model import save_hum_bundle
 from tests.fakes.listening import until

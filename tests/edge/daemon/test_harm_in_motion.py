@@ -12,9 +12,9 @@ from contextlib import contextmanager, suppress
 import numpy as np
 import pytest
 
-from blinkpilot.daemon import faults
 from blinkpilot.events import Drive, Fault, Prompt, State
 from blinkpilot.headsets.thinkgear import UV_PER_COUNT, encode_raw, encode_summary
+from blinkpilot.session import faults
 from blinkpilot.simulation.wearer import Goal
 from tests.fakes.hum_model import hum_uv, save_hum_bundle
 from tests.fakes.listening import until

@@ -9,11 +9,11 @@ import pytest
 from msgspec.structs import replace
 
 from blinkpilot.cli import main
-from blinkpilot.daemon.replay import Replayer
 from blinkpilot.events import Drive, Fault, LinkState, Ready, State
 from blinkpilot.files import open_recording
 from blinkpilot.headsets.thinkgear import encode_raw
 from blinkpilot.models.bundle import STARTER_PATH, Bundle
+from blinkpilot.session.replay import Replayer
 from tests.fakes.hum_model import save_hum_bundle
 from tests.fakes.listening import until
 from tests.fakes.live_chair import HEARTBEAT, LiveChair

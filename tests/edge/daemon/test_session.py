@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from blinkpilot.daemon import faults
-from blinkpilot.daemon.bundles import Bundles
-from blinkpilot.daemon.session import Conditions, Session
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Drive, Fault, Gesture, Prediction, Ready, State
 from blinkpilot.models.bundle import Bundle
+from blinkpilot.session import faults
+from blinkpilot.session.bundles import Bundles
+from blinkpilot.session.session import Conditions, Session
 from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot.simulation.synthesiser import Traits
 from blinkpilot.stream import Chunk, StreamInfo

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
-from blinkpilot.daemon.client import Client, NoDaemon
+from blinkpilot.control.client import Client, NoDaemon
 from blinkpilot.outputs import pin_library
 from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot.simulation.shapes import Traits

@@ -16,7 +16,7 @@ import pytest
 
 from blinkpilot.choices import Choices, change_choices, read_choices
 from blinkpilot.cli import main
-from blinkpilot.daemon.client import Client
+from blinkpilot.control.client import Client
 from blinkpilot.device import receiving
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import STARTER_PATH, load_bundle

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from blinkpilot.events import Gesture, SecondBlink
+from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.gestures.recogniser import confidence_needed
 from blinkpilot.gestures.runs import Run, RunFinder
 from blinkpilot.headsets.thinkgear import UV_PER_COUNT, ThinkGearDecoder, encode_raw
 from blinkpilot.models.bundle import load_bundle
-from blinkpilot.models.recognisers import start_recogniser
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.simulation.recordings import MARGIN_S, simulated_recording
 from blinkpilot.simulation.shapes import Traits

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from blinkpilot.events import Gesture, SecondBlink
+from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.models.bundle import load_bundle
-from blinkpilot.models.recognisers import start_recogniser
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot_trainer.classifiers.graph import Graph
 from blinkpilot_trainer.data.labelling import build_dataset

@@ -4,7 +4,6 @@ import pytest
 
 from blinkpilot.cli import main
 from blinkpilot.config import Config
-from blinkpilot.daemon.bundles import Bundles
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Drive
 from blinkpilot.files import open_recording
@@ -12,6 +11,7 @@ from blinkpilot.files.edf_writer import write_edf
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot.session.bundles import Bundles
 from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot.simulation.ride import start_ride
 from blinkpilot.simulation.shapes import Traits

@@ -7,13 +7,13 @@ import pytest
 
 from blinkpilot.cli import main
 from blinkpilot.config import Config
-from blinkpilot.daemon.bundles import load_bundles
-from blinkpilot.daemon.session import Session
 from blinkpilot.drive.settings import GuardSettings, ModelSettings
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Alarm, Prediction
 from blinkpilot.files.edf_writer import write_edf
 from blinkpilot.models.bundle import load_bundle
+from blinkpilot.session.bundles import load_bundles
+from blinkpilot.session.session import Session
 from blinkpilot.stream import Chunk
 from blinkpilot_trainer.data.labelling import build_dataset
 from blinkpilot_trainer.fitting import fit

@@ -7,9 +7,9 @@ from pathlib import Path
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Blink, Event, Gesture
 from blinkpilot.files.recording import Annotation, Recording
+from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.gestures.recogniser import NO_GESTURE
 from blinkpilot.models.bundle import Bundle
-from blinkpilot.models.recognisers import start_recogniser
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot_trainer.blinks.trials import idle_spans, overlaps, trials
 

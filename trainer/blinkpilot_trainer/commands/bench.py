@@ -6,8 +6,8 @@ import sys
 
 import numpy as np
 
+from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.models.bundle import load_bundle
-from blinkpilot.models.recognisers import start_recogniser
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.stream import Floats, StreamInfo
 from blinkpilot_trainer.commands.arguments import whole_number

@@ -14,9 +14,9 @@ from sklearn.preprocessing import StandardScaler
 
 from blinkpilot.features import Features
 from blinkpilot.features.statistics import MODE_BINS
+from blinkpilot.gestures.choice import WindowRecogniser
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.models.recipe import Part
-from blinkpilot.models.recognisers import WindowRecogniser
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.pipeline.windows import Windows
 from blinkpilot.simulation.synthesiser import Synthesiser

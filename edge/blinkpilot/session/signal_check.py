@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from blinkpilot.daemon import faults
-from blinkpilot.daemon.faults import Trouble
 from blinkpilot.headsets.profiles import profile_of
+from blinkpilot.session import faults
+from blinkpilot.session.faults import Trouble
 from blinkpilot.stream import Floats, StreamInfo
 
 BLOCK_S = 0.125

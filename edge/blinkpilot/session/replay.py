@@ -6,12 +6,12 @@ from pathlib import Path
 
 from blinkpilot.choices import with_choices
 from blinkpilot.config import load_config
-from blinkpilot.daemon import flight_reader
-from blinkpilot.daemon.bundles import load_bundles
-from blinkpilot.daemon.session import Session
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event, State
 from blinkpilot.files.recording import Recording
+from blinkpilot.flight import reader as flight_reader
+from blinkpilot.session.bundles import load_bundles
+from blinkpilot.session.session import Session
 
 
 class Replayer:

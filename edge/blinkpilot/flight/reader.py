@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from blinkpilot.config import Config
-from blinkpilot.daemon.bundles import Bundles, load_bundles
-from blinkpilot.daemon.entries import Began, Decided, Opened, Pushed
-from blinkpilot.daemon.flight_format import Entries, digest
-from blinkpilot.daemon.session import Session
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Action, Alarm, Drive, Event, Fault, Gesture, Prediction, State
 from blinkpilot.files.recording import Annotation, Recording
+from blinkpilot.flight.format import Entries, digest
 from blinkpilot.models.bundle import Bundle, load_bundle
+from blinkpilot.session.bundles import Bundles, load_bundles
+from blinkpilot.session.entries import Began, Decided, Opened, Pushed
+from blinkpilot.session.session import Session
 from blinkpilot.stream import Chunk
 
 FORMAT = "flight record"

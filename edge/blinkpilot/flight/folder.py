@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import BinaryIO
 
-from blinkpilot.daemon.flight_format import FIRST_LINE, SUFFIX, digest
+from blinkpilot.flight.format import FIRST_LINE, SUFFIX, digest
 from blinkpilot.models.bundle import Bundle
 
 _BLOCK_BYTES = 4096  # what even a tiny file takes

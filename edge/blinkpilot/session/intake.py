@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from blinkpilot.daemon import faults
-from blinkpilot.daemon.faults import MAX_AGE_S, Trouble
+from blinkpilot.session import faults
+from blinkpilot.session.faults import MAX_AGE_S, Trouble
 from blinkpilot.stream import Floats
 
 MAX_UV = 1e9  # far past any amplifier; a larger value would overflow in the features, so it counts as infinite

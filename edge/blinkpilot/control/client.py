@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
-from blinkpilot.daemon.protocol import SOCKET_NAME, Message, Reply, Request, Samples, Status, decode, encode
+from blinkpilot.control.protocol import SOCKET_NAME, Message, Reply, Request, Samples, Status, decode, encode
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event
 

@@ -12,9 +12,9 @@ from typing import BinaryIO
 
 import msgspec
 
-from blinkpilot.daemon.entries import AnyEntry, Entry
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import Bundle
+from blinkpilot.session.entries import AnyEntry, Entry
 
 MAGIC = b"BLINKPILOT FLIGHT"
 FIRST_LINE = MAGIC + b" 1\n"

@@ -7,13 +7,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from blinkpilot.daemon.bundles import Bundles
-from blinkpilot.daemon.entries import Began, Decided, Entry, Pushed
-from blinkpilot.daemon.flight_folder import FlightFolder
-from blinkpilot.daemon.flight_format import digest, frame
-from blinkpilot.daemon.session import Session
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Alarm, Event, Fault, Prediction
+from blinkpilot.flight.folder import FlightFolder
+from blinkpilot.flight.format import digest, frame
+from blinkpilot.session.bundles import Bundles
+from blinkpilot.session.entries import Began, Decided, Entry, Pushed
+from blinkpilot.session.session import Session
 
 WRITE_EVERY_S = 5.0  # few, large writes spare an SD card. A fault is written at once.
 MAX_WAITING_BYTES = 8 << 20  # for a disk that has stalled

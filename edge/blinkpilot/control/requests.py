@@ -6,21 +6,21 @@ from collections.abc import Callable
 from dataclasses import asdict
 
 from blinkpilot.config import Config
-from blinkpilot.daemon import faults
-from blinkpilot.daemon.bundles import Bundles
-from blinkpilot.daemon.entries import Noted
+from blinkpilot.control.protocol import HOLD_S, STATUS_EVERY_S, Reply, Request, Samples, Status
+from blinkpilot.control.server import Peer, Server
 from blinkpilot.daemon.loop import ControlLoop
-from blinkpilot.daemon.protocol import HOLD_S, STATUS_EVERY_S, Reply, Request, Samples, Status
-from blinkpilot.daemon.server import Peer, Server
-from blinkpilot.daemon.session import Session
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event, Fault, Prediction, Prompt
+from blinkpilot.session import faults
+from blinkpilot.session.bundles import Bundles
+from blinkpilot.session.entries import Noted
+from blinkpilot.session.session import Session
 from blinkpilot.stream import Chunk
 
 Loaded = tuple[Config, Bundles]
 
 
-class Desk:
+class Requests:
     def __init__(self, loop: ControlLoop, server: Server, load: Callable[[], Loaded], dry_run: bool) -> None:
         self._loop, self._server, self._load, self._dry_run = loop, server, load, dry_run
         self._watchers: dict[Peer, str] = {}

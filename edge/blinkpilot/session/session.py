@@ -7,14 +7,14 @@ from typing import Any
 import msgspec
 
 from blinkpilot.config import Config
-from blinkpilot.daemon import faults
-from blinkpilot.daemon.bundles import Bundles
-from blinkpilot.daemon.intake import Intake
-from blinkpilot.daemon.signal_check import SignalCheck
 from blinkpilot.drive.pilot import Pilot, Rest, Rules
 from blinkpilot.events import Event, Fault
+from blinkpilot.gestures.choice import Recogniser, start_recogniser
 from blinkpilot.headsets.contact import LOST_BELOW
-from blinkpilot.models.recognisers import Recogniser, start_recogniser
+from blinkpilot.session import faults
+from blinkpilot.session.bundles import Bundles
+from blinkpilot.session.intake import Intake
+from blinkpilot.session.signal_check import SignalCheck
 from blinkpilot.stream import Chunk, Floats, StreamInfo
 
 MAX_FILLED_S = 5.0  # a longer gap restarts the models

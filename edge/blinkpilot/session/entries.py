@@ -5,9 +5,9 @@ from typing import Annotated
 import msgspec
 
 from blinkpilot.config import Config
-from blinkpilot.daemon.protocol import Samples
-from blinkpilot.daemon.session import Checkpoint, Conditions, Session
+from blinkpilot.control.protocol import Samples
 from blinkpilot.events import Event, Reported
+from blinkpilot.session.session import Checkpoint, Conditions, Session
 from blinkpilot.stream import StreamInfo
 
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import msgspec
 
-from blinkpilot.daemon.client import socket_address
-from blinkpilot.daemon.protocol import SOCKET_NAME, Message, Reply, Request, Samples, encode
+from blinkpilot.control.client import socket_address
+from blinkpilot.control.protocol import SOCKET_NAME, Message, Reply, Request, Samples, encode
 
 MAX_CLIENTS = 64
 MAX_LINE_BYTES = 1024

@@ -1,0 +1,1 @@
+"""The daemon's socket, through which other processes watch it, stop it and lock it."""

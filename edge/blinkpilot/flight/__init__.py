@@ -1,0 +1,1 @@
+"""The flight record: the recent signal and what was decided from it."""
