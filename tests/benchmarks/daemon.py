@@ -15,7 +15,7 @@ from pathlib import Path
 
 import psutil
 
-from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.files.recording import Annotation
 from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot.simulation.synthesiser import Traits

@@ -25,8 +25,8 @@ def write(path: Path, minutes: int) -> None:
     """One simulated minute, over and over, as EDF+ or as the OpenBCI GUI saves it."""
     import numpy as np
 
-    from blinkpilot.files.edf_writer import write_edf
-    from blinkpilot.files.openbci import PLACEMENT
+    from blinkpilot.files.edf.writer import write_edf
+    from blinkpilot.files.exports.openbci import PLACEMENT
     from blinkpilot.simulation.recordings import simulated_recording
     from blinkpilot.stream import Chunk, StreamInfo
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.simulation.recordings import simulated_recording
 
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(1800)]

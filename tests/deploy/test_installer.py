@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.simulation.recordings import simulated_recording
 from tests.fakes.scratch_root import BOOT_CONFIG, ScratchRoot

@@ -6,7 +6,7 @@ import pytest
 import blinkpilot
 from blinkpilot import Fault, Gesture, State
 from blinkpilot.events import Ready
-from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.headsets.thinkgear import UV_PER_COUNT, encode_raw
 from blinkpilot.simulation.recordings import simulated_recording
 from tests.fakes.live_chair import LiveChair

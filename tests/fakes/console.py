@@ -14,7 +14,7 @@ from urllib.parse import quote
 from playwright.sync_api import sync_playwright
 
 from blinkpilot.control.client import Client
-from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.simulation.recordings import simulated_recording
 
 DEADLINE_S = 90

@@ -7,7 +7,7 @@ from pathlib import Path
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.arguments import add_hint_arguments, hints_from, open_noting
 from blinkpilot.files.csv_writer import write_csv
-from blinkpilot.files.edf_writer import check_output, write_edf
+from blinkpilot.files.edf.writer import check_output, write_edf
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

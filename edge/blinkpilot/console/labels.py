@@ -11,7 +11,7 @@ from blinkpilot.console.rhythms import MAX_SECONDS, Rhythms
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event, Gesture, Prediction
 from blinkpilot.files import Annotation, Recording
-from blinkpilot.files.edf_writer import replace_annotations
+from blinkpilot.files.edf.writer import replace_annotations
 from blinkpilot.files.gaps import with_filler
 from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.models.bundle import Bundle

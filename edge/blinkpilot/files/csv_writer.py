@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from blinkpilot.files.dialect import guard_formula
 from blinkpilot.files.gaps import with_filler
 from blinkpilot.files.names import printable
 from blinkpilot.files.recording import Annotation, Recording
+from blinkpilot.files.tables.dialect import guard_formula
 from blinkpilot.storage import replacing
 
 _TEXT_COLUMNS = ("label", "duration (s)", "person", "headset")

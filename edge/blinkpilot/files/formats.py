@@ -14,7 +14,19 @@ from blinkpilot.files.recording import Recording
 from blinkpilot.headsets.profiles import profile_of
 
 # Modules of this package with `recognises(content)` and `read(content, hints)`. The first to recognise a file reads it.
-FORMATS = ("edf", "flight", "thinkgear", "labels", "arff", "openbci", "muse", "eegid", "brainflow", "dreams", "columns")
+FORMATS = (
+    "edf.reader",
+    "flight",
+    "exports.thinkgear",
+    "labels",
+    "exports.arff",
+    "exports.openbci",
+    "exports.muse",
+    "exports.eegid",
+    "exports.brainflow",
+    "exports.dreams",
+    "exports.columns",
+)
 
 
 def open_recording(path: Path | str, hints: Hints = NO_HINTS) -> Recording:

@@ -7,15 +7,15 @@ from itertools import groupby
 from pathlib import Path
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.files import edf
 from blinkpilot.files.content import Content
-from blinkpilot.files.dialect import MISSING, Dialect, dialect_of, unguard_formula
-from blinkpilot.files.edf_header import parse_header
+from blinkpilot.files.edf import reader as edf_reader
+from blinkpilot.files.edf.header import parse_header
 from blinkpilot.files.hints import Hints
 from blinkpilot.files.limits import MAX_ANNOTATIONS, check_count
 from blinkpilot.files.names import STAGES, tidy_label
 from blinkpilot.files.recording import Annotation, Recording, annotations_only
-from blinkpilot.files.table import COMMENT, heading_key
+from blinkpilot.files.tables.dialect import MISSING, Dialect, dialect_of, unguard_formula
+from blinkpilot.files.tables.table import COMMENT, heading_key
 from blinkpilot.files.text import head_lines, line_blocks
 
 _DREAMS_STEP_S = 5.0
@@ -33,14 +33,14 @@ def read(content: Content, hints: Hints) -> Recording:
 
 
 def holds_only_labels(content: Content) -> bool:
-    if edf.recognises(content):
+    if edf_reader.recognises(content):
         return all(signal.holds_annotations for signal in parse_header(content.path, content.head).signals)
     return recognises(content)
 
 
 def read_labels(content: Content) -> tuple[Annotation, ...]:
-    if edf.recognises(content):
-        return edf.read_annotations(content)
+    if edf_reader.recognises(content):
+        return edf_reader.read_annotations(content)
     if _is_hypnogram(content):
         return tuple(_stage_runs(_stage_codes(content)))
     if heading := _onset_heading(content):
@@ -70,7 +70,7 @@ def with_labels(recording: Recording, path: Path, *, asked: bool) -> Recording:
     if not asked and any(annotation.text in STAGES for annotation in recording.annotations):
         return recording
     content = Content(path)
-    started = parse_header(path, content.head).started if edf.recognises(content) else None
+    started = parse_header(path, content.head).started if edf_reader.recognises(content) else None
     shift_s = (started - recording.started).total_seconds() if started and recording.started else 0.0
     every = read_labels(content)
     inside = [cut for label in every if (cut := _within(label, shift_s, recording.seconds))]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.files.edf_annotations import MAX_LABEL_BYTES
+from blinkpilot.files.edf.annotations import MAX_LABEL_BYTES
 from blinkpilot.files.limits import MAX_HOURS
 from blinkpilot.files.recording import Annotation
 

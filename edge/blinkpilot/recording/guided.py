@@ -12,7 +12,7 @@ from pathlib import Path
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Prompt
-from blinkpilot.files.edf_writer import check_output
+from blinkpilot.files.edf.writer import check_output
 from blinkpilot.headsets.contact import LOST_BELOW
 from blinkpilot.headsets.link import Delivery, Down, Ended, Link, Up
 from blinkpilot.headsets.settings import SourceSettings

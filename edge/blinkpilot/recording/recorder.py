@@ -12,10 +12,10 @@ from typing import Self
 import numpy as np
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.files.edf_annotations import GAP_LABEL, encode_annotation, encode_start, gap_marks
-from blinkpilot.files.edf_header import RECORD_COUNT_AT
-from blinkpilot.files.edf_records import pack
-from blinkpilot.files.edf_writer import MAX_STEP_UV, new_header, path_for, replace_annotations
+from blinkpilot.files.edf.annotations import GAP_LABEL, encode_annotation, encode_start, gap_marks
+from blinkpilot.files.edf.header import RECORD_COUNT_AT
+from blinkpilot.files.edf.records import pack
+from blinkpilot.files.edf.writer import MAX_STEP_UV, new_header, path_for, replace_annotations
 from blinkpilot.files.gaps import with_filler
 from blinkpilot.files.limits import MAX_BYTES, MAX_HOURS
 from blinkpilot.files.recording import Annotation

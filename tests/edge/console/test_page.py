@@ -9,7 +9,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from blinkpilot.files import Annotation, open_recording
-from blinkpilot.files.edf_writer import replace_annotations
+from blinkpilot.files.edf.writer import replace_annotations
 from blinkpilot.models.bundle import STARTER_PATH
 from tests.fakes.console import DESKTOP, Site, wait_until, write_simulated
 

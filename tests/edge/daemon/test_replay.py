@@ -3,7 +3,7 @@ import json
 import pytest
 
 from blinkpilot.cli import main
-from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.simulation.recordings import simulated_recording
 from tests.fakes.hum_model import save_hum_bundle
 from tests.fakes.seat import STEADY

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files import Annotation, open_recording
 from blinkpilot.files.csv_writer import write_csv
-from blinkpilot.files.edf_writer import MAX_STEP_UV, replace_annotations, write_edf
+from blinkpilot.files.edf.writer import MAX_STEP_UV, replace_annotations, write_edf
 from tests.fakes.recording_files import SIGNAL, columns, edf_bytes, made
 
 texts = st.text("ab=+-@',;\"é中", min_size=1, max_size=8).filter(lambda text: text != "-")

@@ -9,7 +9,7 @@ import pytest
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files import open_recording
-from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.files.recording import Recording
 from blinkpilot.headsets import playback, sources
 from blinkpilot.headsets.connection import LinkError

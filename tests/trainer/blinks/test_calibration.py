@@ -7,7 +7,7 @@ from blinkpilot.config import Config
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Drive
 from blinkpilot.files import open_recording
-from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.pipeline.settings import BlinkSettings

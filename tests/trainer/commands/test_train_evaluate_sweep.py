@@ -8,7 +8,7 @@ import pytest
 
 from blinkpilot.cli import main
 from blinkpilot.features import Features
-from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.models.bundle import STARTER_PATH, load_bundle
 from blinkpilot_trainer.blinks import fitting
 from blinkpilot_trainer.commands import arguments

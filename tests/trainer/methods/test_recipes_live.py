@@ -10,7 +10,7 @@ from blinkpilot.config import Config
 from blinkpilot.drive.settings import GuardSettings, ModelSettings
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Alarm, Prediction
-from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.session.bundles import load_bundles
 from blinkpilot.session.session import Session

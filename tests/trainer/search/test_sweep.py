@@ -9,7 +9,7 @@ import pytest
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features.statistics import Statistics
-from blinkpilot.files.edf_writer import write_edf
+from blinkpilot.files.edf.writer import write_edf
 from blinkpilot_trainer.data.labelling import build_dataset
 from blinkpilot_trainer.recipes import load_recipe
 from blinkpilot_trainer.search import sweep as sweeping

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features import Features
 from blinkpilot.features.statistics import SPECTRUM, STATISTICS, heading
-from blinkpilot.files.dialect import guard_formula
+from blinkpilot.files.tables.dialect import guard_formula
 from blinkpilot.models.recipe import Part, Recipe
 from blinkpilot.storage import replacing
 from blinkpilot_trainer.data.dataset import Dataset, FeatureTable, spelt_alike

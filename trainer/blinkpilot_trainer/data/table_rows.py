@@ -10,8 +10,8 @@ import numpy as np
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features.statistics import STATISTICS
 from blinkpilot.files.content import Content
-from blinkpilot.files.dialect import Dialect, dialect_of, unguard_formula
-from blinkpilot.files.table import heading_key
+from blinkpilot.files.tables.dialect import Dialect, dialect_of, unguard_formula
+from blinkpilot.files.tables.table import heading_key
 from blinkpilot.files.text import head_lines, line_blocks
 from blinkpilot_trainer.classifiers import Rows
 

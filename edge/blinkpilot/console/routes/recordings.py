@@ -20,7 +20,7 @@ from blinkpilot.console.routes.status import SignalQuery
 from blinkpilot.console.workshop import Workshop
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files import Recording, open_recording
-from blinkpilot.files.edf_header import BDF_MAGIC, EDF_MAGIC
+from blinkpilot.files.edf.header import BDF_MAGIC, EDF_MAGIC
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.tomlfile import Section
 

@@ -11,11 +11,11 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
 from blinkpilot.files.hints import Hints
 from blinkpilot.files.labels import hypnogram_seconds
-from blinkpilot.files.layout import Channel, Layout
 from blinkpilot.files.recording import Recording
-from blinkpilot.files.stamps import nearest_rate
-from blinkpilot.files.table import table_of
-from blinkpilot.files.tabular import read_table
+from blinkpilot.files.tables.layout import Channel, Layout
+from blinkpilot.files.tables.stamps import nearest_rate
+from blinkpilot.files.tables.table import table_of
+from blinkpilot.files.tables.tabular import read_table
 
 _RATES_HZ = (50, 100, 200)
 _DERIVATION = re.compile(r"\[(\w+-\w+)\]")

@@ -8,8 +8,8 @@ import numpy as np
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
-from blinkpilot.files.dialect import ONE_COLUMN, WHITESPACE
-from blinkpilot.files.table import COMMENT, Table, heading_key
+from blinkpilot.files.tables.dialect import ONE_COLUMN, WHITESPACE
+from blinkpilot.files.tables.table import COMMENT, Table, heading_key
 from blinkpilot.files.text import Lines, line_blocks
 from blinkpilot.stream import Floats
 

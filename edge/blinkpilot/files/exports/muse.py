@@ -2,11 +2,11 @@
 
 from blinkpilot.files.content import Content
 from blinkpilot.files.hints import Hints
-from blinkpilot.files.layout import Channel, Labels, Layout, markers
 from blinkpilot.files.recording import Recording
-from blinkpilot.files.stamps import time_column
-from blinkpilot.files.table import Table, table_of
-from blinkpilot.files.tabular import read_table
+from blinkpilot.files.tables.layout import Channel, Labels, Layout, markers
+from blinkpilot.files.tables.stamps import time_column
+from blinkpilot.files.tables.table import Table, table_of
+from blinkpilot.files.tables.tabular import read_table
 
 ELECTRODES = ("TP9", "AF7", "AF8", "TP10")
 _RATES_HZ = (220, 256, 500)

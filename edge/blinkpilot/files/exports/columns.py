@@ -7,15 +7,15 @@ import numpy as np
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
-from blinkpilot.files.dialect import unguard_formula
 from blinkpilot.files.hints import Hints, uv_per
-from blinkpilot.files.layout import Channel, Labels, Layout, markers
 from blinkpilot.files.limits import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ
 from blinkpilot.files.names import is_eeg, is_electrode, printable
 from blinkpilot.files.recording import Recording
-from blinkpilot.files.stamps import TimeColumn, epoch_unit_s, is_clock, time_column
-from blinkpilot.files.table import Table, table_of
-from blinkpilot.files.tabular import read_table
+from blinkpilot.files.tables.dialect import unguard_formula
+from blinkpilot.files.tables.layout import Channel, Labels, Layout, markers
+from blinkpilot.files.tables.stamps import TimeColumn, epoch_unit_s, is_clock, time_column
+from blinkpilot.files.tables.table import Table, table_of
+from blinkpilot.files.tables.tabular import read_table
 from blinkpilot.headsets.profiles import profile_of
 from blinkpilot.stream import channel_key
 

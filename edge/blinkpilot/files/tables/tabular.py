@@ -11,14 +11,14 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
 from blinkpilot.files.gaps import without_missing
 from blinkpilot.files.hints import Hints
-from blinkpilot.files.layout import Channel, Layout
 from blinkpilot.files.limits import MAX_CHANNELS, MAX_UV, check_count, check_extent, check_rate
 from blinkpilot.files.names import tidy_channels
 from blinkpilot.files.recording import Annotation, IncompleteError, Outline, Recording
-from blinkpilot.files.rows import Rows
-from blinkpilot.files.stamps import nearest_rate
-from blinkpilot.files.survey import Span, Survey, sort_rows, survey_table
-from blinkpilot.files.table import Table
+from blinkpilot.files.tables.layout import Channel, Layout
+from blinkpilot.files.tables.rows import Rows
+from blinkpilot.files.tables.stamps import nearest_rate
+from blinkpilot.files.tables.survey import Span, Survey, sort_rows, survey_table
+from blinkpilot.files.tables.table import Table
 from blinkpilot.files.text import is_unicode
 from blinkpilot.stream import Floats, StreamInfo
 

@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.files.columns import layout_of
 from blinkpilot.files.content import Content
-from blinkpilot.files.dialect import dialect_of
+from blinkpilot.files.exports.columns import layout_of
 from blinkpilot.files.hints import Hints
-from blinkpilot.files.layout import Labels
 from blinkpilot.files.recording import Recording
-from blinkpilot.files.table import Table
-from blinkpilot.files.tabular import read_table
+from blinkpilot.files.tables.dialect import dialect_of
+from blinkpilot.files.tables.layout import Labels
+from blinkpilot.files.tables.table import Table
+from blinkpilot.files.tables.tabular import read_table
 from blinkpilot.files.text import head_lines
 
 _ATTRIBUTE = re.compile(r"""[\s"]*@attribute\s+('[^']*'|"[^"]*"|[^\s{]+)\s*(\S+)""", re.IGNORECASE)

@@ -6,14 +6,14 @@ Each row is a counter, the EEG in µV, other sensors, a Unix time and a marker.
 import numpy as np
 
 from blinkpilot.files.content import Content
+from blinkpilot.files.exports.muse import ELECTRODES
+from blinkpilot.files.exports.openbci import PLACEMENT, PLACEMENT_NOTE
 from blinkpilot.files.hints import Hints
-from blinkpilot.files.layout import Channel, Layout, markers
-from blinkpilot.files.muse import ELECTRODES
-from blinkpilot.files.openbci import PLACEMENT, PLACEMENT_NOTE
 from blinkpilot.files.recording import Recording
-from blinkpilot.files.stamps import epoch_unit_s, time_column
-from blinkpilot.files.table import table_of
-from blinkpilot.files.tabular import read_table
+from blinkpilot.files.tables.layout import Channel, Layout, markers
+from blinkpilot.files.tables.stamps import epoch_unit_s, time_column
+from blinkpilot.files.tables.table import table_of
+from blinkpilot.files.tables.tabular import read_table
 
 _BOARDS = {  # columns: headset, channels, rate
     24: ("Cyton", PLACEMENT[:8], 250),

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
-from blinkpilot.files.dialect import MISSING, Dialect, unguard_formula
-from blinkpilot.files.layout import Labels, Layout
 from blinkpilot.files.limits import MAX_ANNOTATIONS, check_count
 from blinkpilot.files.names import tidy_label
-from blinkpilot.files.rows import Block, Rows
-from blinkpilot.files.stamps import Stamps, TimeColumn, clock_s
-from blinkpilot.files.table import Table
+from blinkpilot.files.tables.dialect import MISSING, Dialect, unguard_formula
+from blinkpilot.files.tables.layout import Labels, Layout
+from blinkpilot.files.tables.rows import Block, Rows
+from blinkpilot.files.tables.stamps import Stamps, TimeColumn, clock_s
+from blinkpilot.files.tables.table import Table
 from blinkpilot.stream import Floats
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from blinkpilot.files.stamps import TimeColumn
+from blinkpilot.files.tables.stamps import TimeColumn
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
-from blinkpilot.files.edf_annotations import decode_list
-from blinkpilot.files.edf_header import Header, damaged, parse_header
+from blinkpilot.files.edf.annotations import decode_list
+from blinkpilot.files.edf.header import Header, damaged, parse_header
 from blinkpilot.files.limits import MAX_ANNOTATIONS, check_count
 from blinkpilot.files.recording import Annotation
 from blinkpilot.stream import Floats

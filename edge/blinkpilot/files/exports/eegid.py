@@ -2,11 +2,11 @@
 
 from blinkpilot.files.content import Content
 from blinkpilot.files.hints import Hints
-from blinkpilot.files.layout import Channel, Labels, Layout
 from blinkpilot.files.recording import Recording
-from blinkpilot.files.stamps import time_column
-from blinkpilot.files.table import table_of
-from blinkpilot.files.tabular import read_table
+from blinkpilot.files.tables.layout import Channel, Labels, Layout
+from blinkpilot.files.tables.stamps import time_column
+from blinkpilot.files.tables.table import table_of
+from blinkpilot.files.tables.tabular import read_table
 from blinkpilot.headsets.thinkgear import INFO, UV_PER_COUNT
 
 

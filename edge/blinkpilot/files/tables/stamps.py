@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blinkpilot.files.limits import MAX_RATE_HZ
-from blinkpilot.files.table import Table
+from blinkpilot.files.tables.table import Table
 from blinkpilot.stream import Floats
 
 USUAL_RATES_HZ = (50, 100, 125, 128, 160, 200, 220, 250, 256, 500, 512, 1000, 1024, 2000, 2048)

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
-from blinkpilot.files.edf_annotations import GAP_LABEL
-from blinkpilot.files.edf_header import BDF_MAGIC, EDF_MAGIC, Header, damaged
-from blinkpilot.files.edf_records import checked_header, read_timeline, record_blocks, unpack
+from blinkpilot.files.edf.annotations import GAP_LABEL
+from blinkpilot.files.edf.header import BDF_MAGIC, EDF_MAGIC, Header, damaged
+from blinkpilot.files.edf.records import checked_header, read_timeline, record_blocks, unpack
 from blinkpilot.files.gaps import without_missing
 from blinkpilot.files.hints import Hints, uv_per
 from blinkpilot.files.limits import check_extent

@@ -12,11 +12,11 @@ from urllib.parse import quote
 import numpy as np
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.files import edf
 from blinkpilot.files.content import Content
-from blinkpilot.files.edf_annotations import GAP_LABEL, encode_annotation, encode_start, gap_marks
-from blinkpilot.files.edf_header import Header, Signal, digital_range
-from blinkpilot.files.edf_records import checked_header, pack, read_timeline, record_blocks
+from blinkpilot.files.edf import reader as edf_reader
+from blinkpilot.files.edf.annotations import GAP_LABEL, encode_annotation, encode_start, gap_marks
+from blinkpilot.files.edf.header import Header, Signal, digital_range
+from blinkpilot.files.edf.records import checked_header, pack, read_timeline, record_blocks
 from blinkpilot.files.gaps import with_filler
 from blinkpilot.files.limits import MAX_UV
 from blinkpilot.files.recording import Annotation, Recording
@@ -51,7 +51,7 @@ def write_edf(path: Path, recording: Recording, *, overwrite: bool = False) -> P
 def replace_annotations(path: Path, annotations: Iterable[Annotation]) -> None:
     """Atomically gives an EDF or BDF file these annotations. Every signal's bytes, and the marked gaps, stay."""
     content = Content(path)
-    if content.zipped or not edf.recognises(content):
+    if content.zipped or not edf_reader.recognises(content):
         raise BlinkpilotError(f"{path} is not an EDF or BDF file, so it cannot hold labels. Convert it first.")
     old = checked_header(content)
     starts_s, marks = read_timeline(content, old)

@@ -8,8 +8,8 @@ from itertools import zip_longest
 import numpy as np
 
 from blinkpilot.files.content import Content
-from blinkpilot.files.dialect import Dialect, dialect_of, unguard_formula
 from blinkpilot.files.hints import uv_per
+from blinkpilot.files.tables.dialect import Dialect, dialect_of, unguard_formula
 from blinkpilot.files.text import head_lines
 from blinkpilot.stream import Floats
 

@@ -5,12 +5,12 @@ import re
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
 from blinkpilot.files.hints import Hints
-from blinkpilot.files.layout import Channel, Layout, markers
 from blinkpilot.files.names import printable
 from blinkpilot.files.recording import Recording
-from blinkpilot.files.stamps import epoch_unit_s, is_clock, time_column
-from blinkpilot.files.table import Table, table_of
-from blinkpilot.files.tabular import read_table
+from blinkpilot.files.tables.layout import Channel, Layout, markers
+from blinkpilot.files.tables.stamps import epoch_unit_s, is_clock, time_column
+from blinkpilot.files.tables.table import Table, table_of
+from blinkpilot.files.tables.tabular import read_table
 from blinkpilot.files.text import head_lines
 
 PLACEMENT = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4")

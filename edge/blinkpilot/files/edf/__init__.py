@@ -1,0 +1,1 @@
+"""The EDF and BDF container."""

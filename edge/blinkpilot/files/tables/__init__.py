@@ -1,0 +1,1 @@
+"""The parser that every text format shares."""
