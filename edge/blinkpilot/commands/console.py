@@ -5,8 +5,8 @@ import asyncio
 from pathlib import Path
 
 from blinkpilot.console.access import access_for
+from blinkpilot.console.context import Context
 from blinkpilot.console.service import serve, show_pairing
-from blinkpilot.console.workshop import Workshop
 from blinkpilot.errors import BlinkpilotError
 
 
@@ -28,7 +28,7 @@ def execute(args: argparse.Namespace) -> int:
         raise BlinkpilotError(f"there is no port {args.port}. Give --port a number up to 65535.")
     if not args.host:
         raise BlinkpilotError("--host is empty. Give an address, such as 0.0.0.0 for every network.")
-    shop = Workshop(args.config)
+    shop = Context(args.config)
     access = access_for(args.host, shop.data_path)
     if args.pair:
         show_pairing(access, args.port)

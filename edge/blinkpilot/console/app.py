@@ -10,11 +10,11 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from blinkpilot.console.access import Access, add_headers
-from blinkpilot.console.activity import Busy, sentence
+from blinkpilot.console.activities.activity import Busy, sentence
 from blinkpilot.console.chair import NotLocked
+from blinkpilot.console.context import Context
 from blinkpilot.console.folder import NotFound
 from blinkpilot.console.routes import SHOP, activities, answer, game, models, recordings, status
-from blinkpilot.console.workshop import Workshop
 from blinkpilot.control.client import NoDaemon
 from blinkpilot.errors import BlinkpilotError
 
@@ -23,7 +23,7 @@ MAX_BODY_BYTES = 1 << 20  # of any request but an upload
 _STATUSES = {NotFound: 404, Busy: 409, NotLocked: 503, NoDaemon: 503}
 
 
-def make_app(shop: Workshop, access: Access) -> web.Application:
+def make_app(shop: Context, access: Access) -> web.Application:
     app = web.Application(middlewares=[access.middleware(), _explain], client_max_size=MAX_BODY_BYTES)
     app[SHOP] = shop
     for module in (status, recordings, models, activities, game):

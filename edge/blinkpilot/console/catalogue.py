@@ -9,9 +9,9 @@ from typing import Any
 from msgspec.structs import asdict
 
 from blinkpilot.choices import change_choices, read_choices
-from blinkpilot.console.boxes import DIRECTIONS
+from blinkpilot.console.activities.game_rules import DIRECTIONS
+from blinkpilot.console.context import Context
 from blinkpilot.console.folder import version_of
-from blinkpilot.console.workshop import Workshop
 from blinkpilot.control.protocol import Status
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import STARTER_PATH, load_bundle
@@ -47,7 +47,7 @@ def title_of(model: str | Path | None) -> str:
     return Path(model).stem if model else "Starter model"
 
 
-def list_models(shop: Workshop) -> dict[str, Any]:
+def list_models(shop: Context) -> dict[str, Any]:
     """The configured model has no name. It comes last, after the folder's, newest first."""
     choices, configured = read_choices(shop.data_path), shop.config.blink.model
     in_use = Path(shop.config_in_use().blink.model or STARTER_PATH)
@@ -66,7 +66,7 @@ def list_models(shop: Workshop) -> dict[str, Any]:
     return {"models": models, "previous": title_of(choices.previous_model or configured) if can_go_back else None}
 
 
-async def switch_model(shop: Workshop, choice: str | None) -> Status:
+async def switch_model(shop: Context, choice: str | None) -> Status:
     """`choice` is a path from the data folder, or None for the configured model."""
     path = shop.data_path / (choice or shop.config.blink.model or STARTER_PATH)
     if refusal := (await asyncio.to_thread(summary_of, path)).refusal:
@@ -74,7 +74,7 @@ async def switch_model(shop: Workshop, choice: str | None) -> Status:
     return await choose(shop, model=choice)
 
 
-async def choose(shop: Workshop, **changes: Any) -> Status:
+async def choose(shop: Context, **changes: Any) -> Status:
     """Stores the choices and has the daemon take them up. If it does not, the old ones are put back."""
 
     async def work() -> Status:

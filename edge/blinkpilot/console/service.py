@@ -12,7 +12,7 @@ from aiohttp import web
 from blinkpilot.console.access import Access
 from blinkpilot.console.app import make_app
 from blinkpilot.console.child import child
-from blinkpilot.console.workshop import Workshop
+from blinkpilot.console.context import Context
 from blinkpilot.control.client import NoDaemon, connect_socket
 from blinkpilot.errors import BlinkpilotError
 
@@ -26,7 +26,7 @@ def show_pairing(access: Access, port: int) -> None:
     print("Whoever has it can stop the chair, read its recordings and change its model. Keep it private.", flush=True)
 
 
-async def serve(shop: Workshop, access: Access, port: int, source: str | None) -> int:
+async def serve(shop: Context, access: Access, port: int, source: str | None) -> int:
     """Returns the exit status, which is the dry daemon's if that ends first."""
     ending = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
@@ -49,7 +49,7 @@ async def serve(shop: Workshop, access: Access, port: int, source: str | None) -
         return int(bool(daemon and daemon.returncode))
 
 
-def _dry_daemon(shop: Workshop, source: str) -> contextlib.AbstractAsyncContextManager[asyncio.subprocess.Process]:
+def _dry_daemon(shop: Context, source: str) -> contextlib.AbstractAsyncContextManager[asyncio.subprocess.Process]:
     shop.config.overridden(source)  # refuses a malformed one
     with contextlib.suppress(NoDaemon), connect_socket(shop.data_path):
         # The page would show that daemon's chair while its user believed that they were rehearsing.

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from blinkpilot.console import labels
+from blinkpilot.console.activities import labelling as labels
 from blinkpilot.console.live import LiveSignal
 from blinkpilot.console.rhythms import NAMES, Rhythms
 from blinkpilot.control.protocol import Samples

@@ -5,11 +5,11 @@ from typing import Any, TypeVar
 import msgspec
 from aiohttp import web
 
-from blinkpilot.console.workshop import Workshop
+from blinkpilot.console.context import Context
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.tomlfile import convert
 
-SHOP = web.AppKey("shop", Workshop)
+SHOP = web.AppKey("shop", Context)
 NAME = "{name:[^/]+}"
 
 T = TypeVar("T")

@@ -7,15 +7,15 @@ from typing import Annotated, Any
 from aiohttp import web
 from msgspec import Meta
 
-from blinkpilot.console import jobs
-from blinkpilot.console.activity import Activity, outcome
+from blinkpilot.console.activities import jobs
+from blinkpilot.console.activities.activity import Activity, outcome
+from blinkpilot.console.activities.game import ROUND_S, play_with_keys, play_with_model
+from blinkpilot.console.activities.practice import practise
+from blinkpilot.console.activities.recording import dated, record_cued
 from blinkpilot.console.catalogue import summary_of
-from blinkpilot.console.practice import practise
-from blinkpilot.console.rounds import ROUND_S, play_with_keys, play_with_model
+from blinkpilot.console.context import Context
 from blinkpilot.console.routes import SHOP, answer, body_of
 from blinkpilot.console.routes.models import recipe_menu
-from blinkpilot.console.taping import dated, record_cued
-from blinkpilot.console.workshop import Workshop
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.recording.cues import BLINKS, calibration_plan, cue_plan
 from blinkpilot.tomlfile import Section
@@ -28,7 +28,7 @@ Length = Annotated[float, Meta(ge=2, le=1800)]  # the chair is locked for all of
 
 
 class Order(Section, frozen=True, tag_field="kind", tag=str.lower):
-    async def carry_out(self, shop: Workshop, activity: Activity) -> Outcome:
+    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
         raise NotImplementedError
 
 
@@ -38,7 +38,7 @@ class Record(Order, frozen=True):
     seconds: Length = 80.0
     every_s: Annotated[float, Meta(ge=1, le=60)] = 2.0
 
-    async def carry_out(self, shop: Workshop, activity: Activity) -> Outcome:
+    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
         if not self.labels:
             raise BlinkpilotError("Tick at least one thing to ask the wearer for.")
         plan = cue_plan(self.labels, self.seconds, self.every_s)
@@ -49,7 +49,7 @@ class Record(Order, frozen=True):
 class Calibrate(Order, frozen=True):
     recording: str | None = None  # None makes a new one
 
-    async def carry_out(self, shop: Workshop, activity: Activity) -> Outcome:
+    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
         if self.recording:
             path = shop.recordings.find(self.recording)
         else:
@@ -63,7 +63,7 @@ class Train(Order, frozen=True):
     signals: Names | None = None
     statistics: Names | None = None
 
-    async def carry_out(self, shop: Workshop, activity: Activity) -> Outcome:
+    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
         if not self.recordings:
             raise BlinkpilotError("Tick at least one recording to learn from.")
         arguments = await _from_menu(recipes=(self.recipe,), signals=self.signals, statistics=self.statistics)
@@ -74,7 +74,7 @@ class Train(Order, frozen=True):
 
 
 class Practice(Order, frozen=True):
-    async def carry_out(self, shop: Workshop, activity: Activity) -> Outcome:
+    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
         return await practise(shop, activity)
 
 
@@ -82,7 +82,7 @@ class Teach(Order, frozen=True):
     seconds: Length = 300.0
     recipe: str = "motor-game"
 
-    async def carry_out(self, shop: Workshop, activity: Activity) -> Outcome:
+    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
         arguments = await _from_menu(recipes=(self.recipe,))
         path = await play_with_keys(shop, activity, self.seconds)
         return await jobs.train(shop, activity, "Game", [path, *arguments])
@@ -91,7 +91,7 @@ class Teach(Order, frozen=True):
 class Adapt(Order, frozen=True):
     model: str
 
-    async def carry_out(self, shop: Workshop, activity: Activity) -> Outcome:
+    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
         model = await _game_model(shop, self.model)
         path = await play_with_keys(shop, activity, ROUND_S)
         return await jobs.train(shop, activity, "Game, tuned", [path, "--from", model])
@@ -100,7 +100,7 @@ class Adapt(Order, frozen=True):
 class Play(Order, frozen=True):
     model: str
 
-    async def carry_out(self, shop: Workshop, activity: Activity) -> Outcome:
+    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
         return await play_with_model(shop, activity, await _game_model(shop, self.model))
 
 
@@ -136,7 +136,7 @@ async def _from_menu(**chosen: tuple[str, ...] | None) -> list[str]:
     return arguments
 
 
-async def _game_model(shop: Workshop, name: str) -> Path:
+async def _game_model(shop: Context, name: str) -> Path:
     path = shop.models.find(name)
     if not (await asyncio.to_thread(summary_of, path)).plays_the_game:
         raise BlinkpilotError(f"{path.stem} does not tell left from right. Teach a model first.")

@@ -8,7 +8,7 @@ from typing import Any
 from aiohttp import web
 from msgspec.structs import replace
 
-from blinkpilot.console.boxes import Rating, read_scores, write_scores
+from blinkpilot.console.activities.game_rules import Rating, read_scores, write_scores
 from blinkpilot.console.catalogue import summary_of
 from blinkpilot.console.folder import NotFound
 from blinkpilot.console.routes import SHOP, answer, body_of

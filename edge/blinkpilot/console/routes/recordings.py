@@ -10,14 +10,14 @@ from typing import Annotated, Any
 from aiohttp import web
 from msgspec import Meta
 
-from blinkpilot.console import labels
-from blinkpilot.console.activity import Busy
+from blinkpilot.console.activities import labelling as labels
+from blinkpilot.console.activities.activity import Busy
+from blinkpilot.console.activities.jobs import run_command, without_folder
+from blinkpilot.console.context import Context
 from blinkpilot.console.folder import checked_name, version_of
-from blinkpilot.console.jobs import run_command, without_folder
 from blinkpilot.console.live import channel_to_show
 from blinkpilot.console.routes import NAME, SHOP, answer, body_of, query_of
 from blinkpilot.console.routes.status import SignalQuery
-from blinkpilot.console.workshop import Workshop
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files import Recording, open_recording
 from blinkpilot.files.edf.header import BDF_MAGIC, EDF_MAGIC
@@ -118,7 +118,7 @@ async def window_signal(request: web.Request) -> web.Response:
     return answer(await asyncio.to_thread(view))
 
 
-def finished_recording(shop: Workshop, name: str) -> Path:
+def finished_recording(shop: Context, name: str) -> Path:
     if (activity := shop.activities.running) and activity.recording == name:
         raise Busy(f"{name} is still in use. Wait until that has ended.")
     return shop.recordings.find(name)
@@ -142,7 +142,7 @@ def _summary(path: Path, version: str) -> dict[str, Any]:
     return about | {"seconds": recording.seconds, "labelled": len(recording.annotations)}
 
 
-def _require_room(shop: Workshop, whole_bytes: int, to_write_bytes: int) -> None:
+def _require_room(shop: Context, whole_bytes: int, to_write_bytes: int) -> None:
     if whole_bytes > MAX_UPLOAD_BYTES:
         reason = f"An upload may have {MAX_UPLOAD_BYTES >> 20} MB at most"
         raise web.HTTPRequestEntityTooLarge(MAX_UPLOAD_BYTES, whole_bytes, reason=reason)
@@ -150,7 +150,7 @@ def _require_room(shop: Workshop, whole_bytes: int, to_write_bytes: int) -> None
         raise web.HTTPInsufficientStorage(reason="The chair's disk is too full for this file")
 
 
-async def _receive(request: web.Request, shop: Workshop, path: Path) -> None:
+async def _receive(request: web.Request, shop: Context, path: Path) -> None:
     received = 0
     with path.open("xb") as file:
         try:
@@ -163,7 +163,7 @@ async def _receive(request: web.Request, shop: Workshop, path: Path) -> None:
             raise BlinkpilotError("The upload broke off. Send the file again.") from None
 
 
-async def _adopt(shop: Workshop, path: Path) -> dict[str, Any]:
+async def _adopt(shop: Context, path: Path) -> dict[str, Any]:
     """EDF and BDF are kept byte for byte. Any other format is stored as EDF+, so that it can hold labels."""
     with path.open("rb") as file:
         suffix = {EDF_MAGIC: ".edf", BDF_MAGIC: ".bdf"}.get(file.read(len(EDF_MAGIC)))

@@ -9,10 +9,10 @@ import msgspec
 from aiohttp import web
 
 from blinkpilot.console.catalogue import title_of
+from blinkpilot.console.context import Context
 from blinkpilot.console.live import channel_to_show, stream_of
 from blinkpilot.console.rhythms import NAMES, display_recipe
 from blinkpilot.console.routes import SHOP, answer, query_of
-from blinkpilot.console.workshop import Workshop
 from blinkpilot.drive.settings import ScanSeconds
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.recording.cues import instruction
@@ -74,19 +74,19 @@ async def signal(request: web.Request) -> web.Response:
     return answer(view | {"channel": channel, "channels": info.channels})
 
 
-async def _send_states(socket: web.WebSocketResponse, shop: Workshop) -> None:
+async def _send_states(socket: web.WebSocketResponse, shop: Context) -> None:
     with contextlib.suppress(OSError):
         while True:
             await socket.send_str(msgspec.json.encode(_state(shop)).decode())
             await asyncio.sleep(_ACTIVE_EVERY_S if shop.activities.running else _IDLE_EVERY_S)
 
 
-def _state(shop: Workshop) -> dict[str, Any]:
+def _state(shop: Context) -> dict[str, Any]:
     shop.watched_s = time.monotonic()
     return {"chair": _chair(shop), "activity": shop.activities.latest}
 
 
-def _chair(shop: Workshop) -> dict[str, Any] | None:
+def _chair(shop: Context) -> dict[str, Any] | None:
     chair, status = shop.chair, shop.chair.status
     if status is None:
         return None

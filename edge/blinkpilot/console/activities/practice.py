@@ -11,9 +11,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from blinkpilot.config import Config
-from blinkpilot.console.activity import Activity, outcome, signal_from
+from blinkpilot.console.activities.activity import Activity, outcome, signal_from
+from blinkpilot.console.context import Context
 from blinkpilot.console.live import stream_of
-from blinkpilot.console.workshop import Workshop
 from blinkpilot.control.protocol import Samples
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Drive, Event, Gesture, Offer, Prompt, State
@@ -79,7 +79,7 @@ def _off_the_wall(place_m: float, side_m: float) -> float:
     return min(max(place_m, _TRACK_M / 2), side_m - _TRACK_M / 2)
 
 
-async def practise(shop: Workshop, activity: Activity) -> dict[str, Any]:
+async def practise(shop: Context, activity: Activity) -> dict[str, Any]:
     info, room, began_s = stream_of(shop.chair.status), Room(), time.monotonic()
     config = shop.config_in_use()
     session = await asyncio.to_thread(_new_session, config, info)
@@ -109,7 +109,7 @@ def _new_session(config: Config, info: StreamInfo) -> Session:
     return session
 
 
-async def _announce(event: Event, said: dict[str, str | None], shop: Workshop, activity: Activity) -> None:
+async def _announce(event: Event, said: dict[str, str | None], shop: Context, activity: Activity) -> None:
     match event:
         case Prompt():
             said["prompt"] = instruction(event.gesture)

@@ -5,11 +5,11 @@ import time
 from pathlib import Path
 from typing import Any
 
-from blinkpilot.console.activity import Activity, outcome, signal_from
-from blinkpilot.console.boxes import Game, Score, read_scores, write_scores
+from blinkpilot.console.activities.activity import Activity, outcome, signal_from
+from blinkpilot.console.activities.game_rules import Game, Score, read_scores, write_scores
+from blinkpilot.console.activities.recording import dated, new_tape
+from blinkpilot.console.context import Context
 from blinkpilot.console.live import stream_of
-from blinkpilot.console.taping import dated, new_tape
-from blinkpilot.console.workshop import Workshop
 from blinkpilot.control.protocol import Samples
 from blinkpilot.events import Prediction
 from blinkpilot.files import Annotation
@@ -21,7 +21,7 @@ ROUND_S = 30.0
 _KEYS_LAST_S = 1.0  # the page repeats a held key, so one that goes quiet was lost with its page
 
 
-async def play_with_keys(shop: Workshop, activity: Activity, seconds: float) -> Path:
+async def play_with_keys(shop: Context, activity: Activity, seconds: float) -> Path:
     """Returns the recording, in which each stretch is labelled none, left, right or both."""
     game, now_s, held, since_s = Game(), 0.0, "none", 0.0
     async with new_tape(shop, activity, dated("Game")) as tape, signal_from(shop.chair) as receive:
@@ -40,7 +40,7 @@ async def play_with_keys(shop: Workshop, activity: Activity, seconds: float) -> 
     return tape.path
 
 
-async def play_with_model(shop: Workshop, activity: Activity, path: Path) -> dict[str, Any]:
+async def play_with_model(shop: Context, activity: Activity, path: Path) -> dict[str, Any]:
     info, bundle = stream_of(shop.chair.status), await asyncio.to_thread(load_bundle, path)
     recogniser, game, steer = start_recogniser(bundle, info, shop.config.blink), Game(), None
     remaining_s = ROUND_S
@@ -63,7 +63,7 @@ async def play_with_model(shop: Workshop, activity: Activity, path: Path) -> dic
     return outcome("calm", title, f"The longest streak was {game.longest_streak}.", round=count - 1)
 
 
-def _keys_held(shop: Workshop) -> str:
+def _keys_held(shop: Context) -> str:
     keys, heard_s = shop.keys
     return keys if time.monotonic() - heard_s < _KEYS_LAST_S else "none"
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import msgspec
 
-from blinkpilot.console.activity import Activity, outcome
+from blinkpilot.console.activities.activity import Activity, outcome
+from blinkpilot.console.activities.recording import dated
 from blinkpilot.console.child import child
-from blinkpilot.console.taping import dated
-from blinkpilot.console.workshop import Workshop
+from blinkpilot.console.context import Context
 from blinkpilot.errors import BlinkpilotError
 
 _NICENESS = 15
@@ -47,7 +47,7 @@ def _failure(command: str, status: int, said: str) -> BlinkpilotError:
     return BlinkpilotError(f"`blinkpilot {command}` broke off. If memory ran out, use fewer or shorter recordings.")
 
 
-async def calibrate(shop: Workshop, activity: Activity, recording: Path) -> dict[str, Any]:
+async def calibrate(shop: Context, activity: Activity, recording: Path) -> dict[str, Any]:
     model, current = shop.models.unused(dated("Personal"), ".bundle"), shop.config_in_use().blink.model
     result = await _fit(shop, activity, ["calibrate", recording, *(["--model", current] if current else [])], model)
     if not result["good_enough"]:
@@ -55,7 +55,7 @@ async def calibrate(shop: Workshop, activity: Activity, recording: Path) -> dict
     return outcome("good", "Calibrated.", result["summary"], usable=True, **_made(model))
 
 
-async def train(shop: Workshop, activity: Activity, title: str, arguments: Sequence[str | Path]) -> dict[str, Any]:
+async def train(shop: Context, activity: Activity, title: str, arguments: Sequence[str | Path]) -> dict[str, Any]:
     model = shop.models.unused(dated(title), ".bundle")
     result = await _fit(shop, activity, ["train", *arguments, "--report", model.with_suffix(".html")], model)
     message = " ".join([result["summary"], *result["warnings"]])
@@ -64,7 +64,7 @@ async def train(shop: Workshop, activity: Activity, title: str, arguments: Seque
     return outcome("good", "Trained.", message, **_made(model))
 
 
-async def _fit(shop: Workshop, activity: Activity, arguments: list[str | Path], model: Path) -> dict[str, Any]:
+async def _fit(shop: Context, activity: Activity, arguments: list[str | Path], model: Path) -> dict[str, Any]:
     result: dict[str, Any] = {}
 
     def hear(line: dict[str, Any]) -> None:

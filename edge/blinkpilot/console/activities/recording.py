@@ -9,9 +9,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from blinkpilot.console.activity import Activity, signal_from
+from blinkpilot.console.activities.activity import Activity, signal_from
+from blinkpilot.console.context import Context
 from blinkpilot.console.live import stream_of
-from blinkpilot.console.workshop import Workshop
 from blinkpilot.control.protocol import Samples
 from blinkpilot.files import Annotation
 from blinkpilot.recording.cues import Cue, CueRunner, instruction
@@ -21,7 +21,7 @@ from blinkpilot.stream import Chunk
 _FRESH_S = 0.9  # a cue is lit for this long, so that a repeat of the last one shows as new
 
 
-class Tape:
+class CuedRecording:
     """A Recorder on a thread of its own, because an SD card can take seconds to write and STOP must not wait."""
 
     def __init__(self, recorder: Recorder, on_disk: Callable[..., "asyncio.Future[Any]"]) -> None:
@@ -39,7 +39,7 @@ class Tape:
 
 
 @contextlib.asynccontextmanager
-async def new_tape(shop: Workshop, activity: Activity, stem: str) -> AsyncIterator[Tape]:
+async def new_tape(shop: Context, activity: Activity, stem: str) -> AsyncIterator[CuedRecording]:
     info, path = stream_of(shop.chair.status), shop.recordings.unused(stem, ".edf")
     disk = ThreadPoolExecutor(1)  # one thread keeps the writes in order
 
@@ -48,7 +48,7 @@ async def new_tape(shop: Workshop, activity: Activity, stem: str) -> AsyncIterat
 
     opening = disk.submit(Recorder, path, info)
     try:
-        tape = Tape(await asyncio.wrap_future(opening), on_disk)
+        tape = CuedRecording(await asyncio.wrap_future(opening), on_disk)
         activity.recording = tape.path.name
         yield tape
     finally:
@@ -64,7 +64,7 @@ def dated(title: str) -> str:
     return f"{title} {datetime.now():%Y-%m-%d %H.%M}"
 
 
-async def record_cued(shop: Workshop, activity: Activity, stem: str, plan: Sequence[Cue]) -> Path:
+async def record_cued(shop: Context, activity: Activity, stem: str, plan: Sequence[Cue]) -> Path:
     runner, cues_given, countdown_s = CueRunner(plan), 0, None
     async with new_tape(shop, activity, stem) as tape, signal_from(shop.chair) as receive:
         while not runner.done:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from msgspec.structs import replace
 
 from blinkpilot.config import Config, load_config
-from blinkpilot.console.activity import Activities
+from blinkpilot.console.activities.activity import Activities
 from blinkpilot.console.chair import Chair
 from blinkpilot.console.folder import Folder
 from blinkpilot.console.live import LiveSignal
@@ -18,7 +18,7 @@ from blinkpilot.errors import BlinkpilotError
 T = TypeVar("T")
 
 
-class Workshop:
+class Context:
     def __init__(self, config_path: Path | None) -> None:
         self.config = config = load_config(config_path)
         self.config_arguments = ["--config", str(config_path.absolute())] if config_path else []  # for children
