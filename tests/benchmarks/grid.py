@@ -17,16 +17,16 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from blinkpilot.simulation.recordings import simulated_recording
-from blinkpilot_trainer.blinks.trials import LABELS
 from blinkpilot_trainer.classifiers import fit_classifier
 from blinkpilot_trainer.data.labelling import build_dataset
 from blinkpilot_trainer.data.splits import split_of
+from blinkpilot_trainer.data.trials import LABELS
 from blinkpilot_trainer.recipes import load_recipe
 from blinkpilot_trainer.search.candidates import Candidate, candidates_of
 from blinkpilot_trainer.search.journal import Journal
 from blinkpilot_trainer.search.sweep import rank
 from blinkpilot_trainer.search.workers import Workers
-from blinkpilot_trainer.train import Job
+from blinkpilot_trainer.training.train import Job
 
 PEER_SIZES = (20, 200, 1000)
 

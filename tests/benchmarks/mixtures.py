@@ -10,9 +10,9 @@ from blinkpilot.features.statistics import SPECTRUM
 from blinkpilot.files import open_recording
 from blinkpilot_trainer.data.labelling import build_dataset
 from blinkpilot_trainer.data.splits import split_of
-from blinkpilot_trainer.fitting import cross_validate
 from blinkpilot_trainer.recipes import load_recipe
 from blinkpilot_trainer.recipes.mixtures import MIXTURES, with_mixture
+from blinkpilot_trainer.steps.fitting import cross_validate
 from tests.benchmarks.harness import data_folder
 
 # Test windows right out of 800, for mixtures 1 to 50: table 11 of the long version of Ruşanu's paper.

@@ -11,8 +11,8 @@ from blinkpilot.models.recipe import Recipe
 from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot.stream import Chunk, StreamInfo
 from blinkpilot.tomlfile import convert
-from blinkpilot_trainer.filter_design import with_filters
 from blinkpilot_trainer.recipes import load_recipe
+from blinkpilot_trainer.recipes.filter_design import with_filters
 
 BLINKS = ("blink0", "blink1", "blink2", "blink3")
 RATE_HZ = 64.0

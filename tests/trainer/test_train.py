@@ -8,17 +8,16 @@ from sklearn import metrics
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files import open_recording
 from blinkpilot.stream import Chunk
-from blinkpilot_trainer import registry
-from blinkpilot_trainer.blinks.trials import idle_spans, trials
 from blinkpilot_trainer.data.labelling import build_dataset
 from blinkpilot_trainer.data.splits import split_of
-from blinkpilot_trainer.evaluate import evaluate
-from blinkpilot_trainer.fitting import run_steps
-from blinkpilot_trainer.live import fold_recordings
-from blinkpilot_trainer.recipes import load_recipe
+from blinkpilot_trainer.data.trials import idle_spans, trials
+from blinkpilot_trainer.recipes import load_recipe, registry
 from blinkpilot_trainer.report.page import write_report
-from blinkpilot_trainer.scores import score, wilson
-from blinkpilot_trainer.train import train
+from blinkpilot_trainer.scoring.live import fold_recordings
+from blinkpilot_trainer.scoring.scores import score, wilson
+from blinkpilot_trainer.steps.fitting import run_steps
+from blinkpilot_trainer.training.evaluate import evaluate
+from blinkpilot_trainer.training.train import train
 from tests.fakes.examples import blinking, loudness_recipe, noise, people, quick_blink_stats
 
 RECIPE = loudness_recipe()

@@ -75,7 +75,7 @@ def display_recipe() -> Recipe:
         features=(),
         classifier=Part(kind="none"),
     )
-    return load_module("blinkpilot_trainer.filter_design").with_filters(recipe)
+    return load_module("blinkpilot_trainer.recipes.filter_design").with_filters(recipe)
 
 
 def _spectrum_uv(signal: Floats) -> Floats:

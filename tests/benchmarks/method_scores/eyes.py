@@ -2,10 +2,10 @@
 
 from blinkpilot.files import Hints, open_recording
 from blinkpilot_trainer.data.splits import split_of
-from blinkpilot_trainer.fitting import cross_validate, fit
 from blinkpilot_trainer.recipes import load_recipe
 from blinkpilot_trainer.report.step_gains import stages
-from blinkpilot_trainer.scores import accuracy_and_kappa
+from blinkpilot_trainer.scoring.scores import accuracy_and_kappa
+from blinkpilot_trainer.steps.fitting import cross_validate, fit
 from tests.benchmarks.method_scores.recordings import LAST_DESIGN_PERSON, opened, prepared
 
 _HALVES = "Eyes: fitted to people 1-35, scored on 36-70"

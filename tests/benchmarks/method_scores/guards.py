@@ -7,9 +7,9 @@ import numpy as np
 from blinkpilot.drive.dwell import Dwell
 from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot_trainer.classifiers.export import make_bundle
 from blinkpilot_trainer.data.splits import split_of
-from blinkpilot_trainer.export import make_bundle
-from blinkpilot_trainer.fitting import fit
+from blinkpilot_trainer.steps.fitting import fit
 from tests.benchmarks.method_scores.recordings import LAST_DESIGN_PERSON, excerpts, opened, prepared
 
 _EYE_SETTINGS = ((0.5, 2), (0.8, 2), (0.9, 2), (0.95, 2), (0.8, 4))  # confidence, dwell_s

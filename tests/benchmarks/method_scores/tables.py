@@ -1,6 +1,6 @@
 """The benchmark's Markdown: the one table of scores, then the details."""
 
-from blinkpilot_trainer.scores import score
+from blinkpilot_trainer.scoring.scores import score
 
 _SCORES = ("Data and split", "Method", "Accuracy", "Kappa", "Paper's claim", "Plain reference")
 

@@ -14,7 +14,7 @@ from blinkpilot.pipeline.ring import Ring
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.pipeline.windows import Windows
 from blinkpilot.stream import StreamInfo
-from blinkpilot_trainer.filter_design import with_filters
+from blinkpilot_trainer.recipes.filter_design import with_filters
 
 BANDS = (Signal("raw"), Signal("delta", 0.1, 3.5, 6), Signal("beta", 14, 30, 6, (50.0,)), Signal("low", None, 14))
 NOISE = np.random.default_rng(0).normal(30_000, 50, (1500, 2))

@@ -6,9 +6,9 @@ from sklearn.neighbors import KNeighborsClassifier
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import load_bundle
-from blinkpilot_trainer import registry
 from blinkpilot_trainer.classifiers import Task, fit_classifier
-from blinkpilot_trainer.export import make_bundle
+from blinkpilot_trainer.classifiers.export import make_bundle
+from blinkpilot_trainer.recipes import registry
 from tests.fakes.examples import loudness_recipe
 
 KINDS = [

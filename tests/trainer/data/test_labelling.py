@@ -12,7 +12,7 @@ from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.pipeline.windows import Windows
 from blinkpilot_trainer.data.labelling import build_dataset
 from blinkpilot_trainer.data.needs import enough_to_learn, with_channels_found
-from blinkpilot_trainer.filter_design import with_filters
+from blinkpilot_trainer.recipes.filter_design import with_filters
 from tests.fakes.examples import blinking, loudness_recipe, noise, quick_blink_stats
 
 RECIPE = loudness_recipe()

@@ -7,7 +7,7 @@ from blinkpilot.models.recipe import Part
 from blinkpilot_trainer.data.labelling import build_dataset
 from blinkpilot_trainer.data.needs import with_channels_found
 from blinkpilot_trainer.recipes import load_recipe
-from blinkpilot_trainer.train import train
+from blinkpilot_trainer.training.train import train
 from tests.fakes.rhythms import EYES, GAME, HANDS, STAGES, rhythmic
 
 _SCENES = {"eye-state": (EYES, 5, 4), "motor-game": (GAME, 3, 4), "motor": (HANDS, 4, 6), "sleep": (STAGES, 60, 1)}

@@ -10,8 +10,8 @@ from blinkpilot.models.onnx_model import OnnxModel
 from blinkpilot.models.recipe import Part
 from blinkpilot_trainer.classifiers import Task, cnn, fit_classifier, riemannian
 from blinkpilot_trainer.data.labelling import build_dataset
-from blinkpilot_trainer.fitting import fit
 from blinkpilot_trainer.recipes import load_recipe
+from blinkpilot_trainer.steps.fitting import fit
 from tests.fakes.rhythms import GAME, HANDS, rhythmic
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from blinkpilot.models.recipe import Part
 from blinkpilot_trainer.data.labelling import build_dataset
-from blinkpilot_trainer.evaluate import evaluate
 from blinkpilot_trainer.report import hypnogram, rhythms, rivals, step_gains
+from blinkpilot_trainer.training.evaluate import evaluate
 from tests.fakes.rhythms import STAGES, rhythmic
 
 

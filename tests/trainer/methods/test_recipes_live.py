@@ -16,8 +16,8 @@ from blinkpilot.session.bundles import load_bundles
 from blinkpilot.session.session import Session
 from blinkpilot.stream import Chunk
 from blinkpilot_trainer.data.labelling import build_dataset
-from blinkpilot_trainer.fitting import fit
 from blinkpilot_trainer.recipes import recipe_names
+from blinkpilot_trainer.steps.fitting import fit
 from tests.fakes.rhythms import EYES, STAGES, rhythmic
 
 NAMES = [name for name in recipe_names() if not name.startswith("blink")]

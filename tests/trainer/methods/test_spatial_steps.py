@@ -8,9 +8,9 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features.covariance import covariances
 from blinkpilot.models.recipe import Part
 from blinkpilot_trainer.data.labelling import build_dataset
-from blinkpilot_trainer.fitting import Fitting, run_steps
 from blinkpilot_trainer.steps import sine_cosine
 from blinkpilot_trainer.steps.csp import spatial_filters
+from blinkpilot_trainer.steps.fitting import Fitting, run_steps
 from blinkpilot_trainer.steps.inner import with_learnt
 from tests.fakes.rhythms import EYES, rhythmic
 

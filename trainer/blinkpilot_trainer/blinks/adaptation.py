@@ -16,7 +16,7 @@ from blinkpilot.models.recipe import Recipe
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot_trainer.blinks.examples import examples, find_runs
 from blinkpilot_trainer.blinks.fitting import with_options
-from blinkpilot_trainer.blinks.trials import LABELS, overlaps, trials
+from blinkpilot_trainer.data.trials import LABELS, overlaps, trials
 
 _USUAL = PeakOptions()
 # About the middle of the wearers that the starter model was fitted to.

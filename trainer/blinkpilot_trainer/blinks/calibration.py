@@ -13,8 +13,8 @@ from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot_trainer.blinks.adaptation import adapted_options
 from blinkpilot_trainer.blinks.fitting import with_options
 from blinkpilot_trainer.blinks.scoring import LiveScore, live_events
-from blinkpilot_trainer.blinks.trials import idle_spans, overlaps, trials
 from blinkpilot_trainer.data.fingerprint import fingerprint
+from blinkpilot_trainer.data.trials import idle_spans, overlaps, trials
 
 _LEAST_ACCURACY = 0.8
 _FEWEST_OF_SEVERAL = 3

@@ -11,7 +11,7 @@ from blinkpilot.gestures.runs import Run
 from blinkpilot.simulation.recordings import MARGIN_S, simulated_recording
 from blinkpilot.simulation.shapes import LEAD_S, Traits, blinks, through_headset
 from blinkpilot.stream import Chunk, Floats, StreamInfo
-from blinkpilot_trainer.blinks.trials import LABELS, NATURAL
+from blinkpilot_trainer.data.trials import LABELS, NATURAL
 
 _CLEAR_S = 0.8  # a spliced gesture keeps at least this far from the recording's own blinks, as a wearer would
 

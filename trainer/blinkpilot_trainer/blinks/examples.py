@@ -9,7 +9,7 @@ from blinkpilot.gestures.run_features import NAMES
 from blinkpilot.gestures.runs import Run, RunFinder
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.pipeline.settings import BlinkSettings
-from blinkpilot_trainer.blinks.trials import LABELS, idle_spans, overlaps, trials
+from blinkpilot_trainer.data.trials import LABELS, idle_spans, overlaps, trials
 
 
 def find_runs(recipe: Recipe, recording: Recording, blink: BlinkSettings) -> list[Run]:

@@ -18,7 +18,7 @@ from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot_trainer.blinks.crowd import simulated_crowd
 from blinkpilot_trainer.blinks.examples import examples, find_runs
 from blinkpilot_trainer.classifiers import Indices, Rows, fit_classifier
-from blinkpilot_trainer.export import make_bundle
+from blinkpilot_trainer.classifiers.export import make_bundle
 
 _FEWEST_GESTURES = 4
 _SIMULATED_PEOPLE = 20

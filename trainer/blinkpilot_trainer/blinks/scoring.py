@@ -11,7 +11,7 @@ from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.gestures.recogniser import NO_GESTURE
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.pipeline.settings import BlinkSettings
-from blinkpilot_trainer.blinks.trials import idle_spans, overlaps, trials
+from blinkpilot_trainer.data.trials import idle_spans, overlaps, trials
 
 SEVERAL = "several"  # what a trial got when more than one gesture was reported in it
 SENSITIVITIES = (0.0, 0.25, 0.5, 0.75, 1.0)

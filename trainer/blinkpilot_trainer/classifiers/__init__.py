@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.stream import Floats
 from blinkpilot.tomlfile import convert
-from blinkpilot_trainer import registry
+from blinkpilot_trainer.recipes import registry
 
 Rows = NDArray[np.float32]  # (examples, features)
 Indices = NDArray[np.intp]

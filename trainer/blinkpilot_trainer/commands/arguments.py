@@ -14,15 +14,14 @@ from blinkpilot.features import Features
 from blinkpilot.files.arguments import add_hint_arguments, open_all
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.tomlfile import convert
-from blinkpilot_trainer import registry
 from blinkpilot_trainer.data.dataset import Dataset
 from blinkpilot_trainer.data.labelling import Progress, build_dataset
 from blinkpilot_trainer.data.needs import with_channels_found
 from blinkpilot_trainer.data.table import read_table, table_recipe
 from blinkpilot_trainer.data.table_rows import is_table
-from blinkpilot_trainer.recipes import check_recipe, load_recipe, recipe_names, with_classifier
+from blinkpilot_trainer.recipes import check_recipe, load_recipe, recipe_names, registry, with_classifier
 from blinkpilot_trainer.recipes.training import SplitKind, training_of
-from blinkpilot_trainer.train import Job
+from blinkpilot_trainer.training.train import Job
 
 
 def add_common_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,12 +4,12 @@ import argparse
 from pathlib import Path
 
 from blinkpilot.models.bundle import load_bundle
-from blinkpilot_trainer.blinks.trials import idle_spans
 from blinkpilot_trainer.commands import arguments
 from blinkpilot_trainer.commands.output import ProgressView, print_result, write_report
 from blinkpilot_trainer.data.needs import require_examples
-from blinkpilot_trainer.evaluate import evaluate, scoring_recipe
+from blinkpilot_trainer.data.trials import idle_spans
 from blinkpilot_trainer.recipes.training import training_of
+from blinkpilot_trainer.training.evaluate import evaluate, scoring_recipe
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,8 @@ from typing import Any, Self
 from tqdm import tqdm
 
 from blinkpilot.errors import load_module
-from blinkpilot_trainer.study import Study
-from blinkpilot_trainer.summary import result_of, summary_of
+from blinkpilot_trainer.report.summary import result_of, summary_of
+from blinkpilot_trainer.scoring.study import Study
 
 # stage: the share of the whole job that is done when it starts and ends
 _STAGES = {

@@ -9,10 +9,10 @@ from blinkpilot.models.recipe import Recipe
 from blinkpilot_trainer.commands import arguments
 from blinkpilot_trainer.commands.output import ProgressView, print_result, write_report
 from blinkpilot_trainer.data.table import write_table
-from blinkpilot_trainer.fitting import adapter_of, rule_labels
 from blinkpilot_trainer.recipes.mixtures import MIXTURES, with_mixture, with_statistics
 from blinkpilot_trainer.recipes.training import with_labels
-from blinkpilot_trainer.train import train
+from blinkpilot_trainer.steps.fitting import adapter_of, rule_labels
+from blinkpilot_trainer.training.train import train
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

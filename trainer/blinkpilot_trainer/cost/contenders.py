@@ -21,8 +21,8 @@ from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.pipeline.windows import Windows
 from blinkpilot.simulation.synthesiser import Synthesiser
 from blinkpilot.stream import Floats, StreamInfo
+from blinkpilot_trainer.classifiers.export import make_bundle
 from blinkpilot_trainer.classifiers.forest import Forest
-from blinkpilot_trainer.export import make_bundle
 from blinkpilot_trainer.recipes import load_recipe
 
 RATE_HZ, HOP, WINDOW = 512, 32, 1024

@@ -11,8 +11,8 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.recording import Recording
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.stream import channel_key
-from blinkpilot_trainer.blinks.trials import NATURAL
 from blinkpilot_trainer.data.dataset import Dataset
+from blinkpilot_trainer.data.trials import NATURAL
 from blinkpilot_trainer.recipes.training import is_rejected, training_of
 
 MIN_EXAMPLES = 3  # of a label: fewer cannot be both learnt and tested

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from blinkpilot.errors import BlinkpilotError, load_module
 from blinkpilot.models.recipe import Part, Recipe
 from blinkpilot.tomlfile import convert, read_table
-from blinkpilot_trainer import registry
+from blinkpilot_trainer.recipes import registry
 from blinkpilot_trainer.recipes.mixtures import mixture_options
 from blinkpilot_trainer.recipes.training import training_of
 
@@ -32,7 +32,7 @@ def load_recipe(name_or_path: str | Path) -> Recipe:
         check_recipe(recipe)
     except BlinkpilotError as error:
         raise BlinkpilotError(f"{path}: {error}") from None
-    return load_module("blinkpilot_trainer.filter_design").with_filters(recipe)  # listing names needs no SciPy
+    return load_module("blinkpilot_trainer.recipes.filter_design").with_filters(recipe)  # listing names needs no SciPy
 
 
 def check_recipe(recipe: Recipe) -> None:

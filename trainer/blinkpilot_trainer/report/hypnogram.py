@@ -13,7 +13,7 @@ from blinkpilot.pipeline.frontend import Frontend
 from blinkpilot_trainer.data.dataset import Texts
 from blinkpilot_trainer.data.source import Source
 from blinkpilot_trainer.report.section import ReportSection
-from blinkpilot_trainer.study import Study
+from blinkpilot_trainer.scoring.study import Study
 
 _DEPTH = ("wake", "rem", "n1", "n2", "n3")  # from the top of a hypnogram down
 _MEANING = {"wake": "awake", "rem": "dreaming", "n1": "drowsy", "n2": "light sleep", "n3": "deep sleep"}

@@ -2,9 +2,9 @@
 
 from matplotlib.figure import Figure
 
-from blinkpilot_trainer.live import Live, figures_of
 from blinkpilot_trainer.report.section import ReportSection
-from blinkpilot_trainer.study import Study
+from blinkpilot_trainer.scoring.live import Live, figures_of
+from blinkpilot_trainer.scoring.study import Study
 
 _HEADER = ("Sensitivity", "Gestures right", "Median delay (s)", "False doubles an hour", "False triples an hour")
 

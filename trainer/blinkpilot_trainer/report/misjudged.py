@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from blinkpilot.models.recipe import BLINK_CHANNEL
 from blinkpilot.pipeline.frontend import Frontend, blink_columns
 from blinkpilot_trainer.report.section import ReportSection
-from blinkpilot_trainer.study import Study
+from blinkpilot_trainer.scoring.study import Study
 
 _DRAWN, _ACROSS, _CHANNELS = 12, 3, 4
 _CONTEXT_S = 1.0  # around a gesture that has no window

@@ -4,7 +4,7 @@ import numpy as np
 
 from blinkpilot.models.recipe import Part
 from blinkpilot_trainer.report.section import ReportSection
-from blinkpilot_trainer.study import Study
+from blinkpilot_trainer.scoring.study import Study
 
 _LISTED = 24
 

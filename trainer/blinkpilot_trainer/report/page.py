@@ -10,13 +10,13 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from blinkpilot.storage import replacing
-from blinkpilot_trainer import registry
+from blinkpilot_trainer.recipes import registry
 from blinkpilot_trainer.recipes.training import training_of
 from blinkpilot_trainer.report import live, model, scores
 from blinkpilot_trainer.report.misjudged import misjudged
 from blinkpilot_trainer.report.section import ReportSection
-from blinkpilot_trainer.study import Study
-from blinkpilot_trainer.summary import summary_of
+from blinkpilot_trainer.report.summary import summary_of
+from blinkpilot_trainer.scoring.study import Study
 
 _STYLE = {
     "axes.spines.top": False,

@@ -10,7 +10,7 @@ from blinkpilot.models.recipe import Recipe
 from blinkpilot_trainer.data.source import Source
 from blinkpilot_trainer.report.hypnogram import MAX_RECORDINGS
 from blinkpilot_trainer.report.section import ReportSection
-from blinkpilot_trainer.study import Study
+from blinkpilot_trainer.scoring.study import Study
 
 _MAX_WINDOWS = 500
 _HEADER = ("Band", "Mean amplitude (µV)", "SD (µV)", "Variance (µV²)", "Peak (Hz)")

@@ -8,11 +8,11 @@ from msgspec.structs import replace
 from blinkpilot.errors import load_module
 from blinkpilot.models.recipe import Part
 from blinkpilot_trainer.classifiers import Indices, Rows, fit_classifier
-from blinkpilot_trainer.fitting import Fitting, run_steps
 from blinkpilot_trainer.report.section import ReportSection
-from blinkpilot_trainer.scores import score
+from blinkpilot_trainer.scoring.scores import score
+from blinkpilot_trainer.scoring.study import Study
+from blinkpilot_trainer.steps.fitting import Fitting, run_steps
 from blinkpilot_trainer.steps.inner import SEARCHES, without_steps
-from blinkpilot_trainer.study import Study
 
 # Small enough that the report takes minutes. XGBoost is here for comparison only, and cannot be exported.
 _RIVALS = (

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from blinkpilot_trainer.report.section import ReportSection
-from blinkpilot_trainer.scores import Interval, Scores, wilson
-from blinkpilot_trainer.study import Study
+from blinkpilot_trainer.scoring.scores import Interval, Scores, wilson
+from blinkpilot_trainer.scoring.study import Study
 
 _LEADERS = 100
 

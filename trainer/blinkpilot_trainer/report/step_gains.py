@@ -6,13 +6,13 @@ from msgspec.structs import replace
 
 from blinkpilot.features.csp import ELEVEN
 from blinkpilot.models.recipe import Part, Recipe, Signal
-from blinkpilot_trainer.fitting import cross_validate
 from blinkpilot_trainer.recipes import with_classifier
 from blinkpilot_trainer.recipes.training import training_of
 from blinkpilot_trainer.report.section import ReportSection
-from blinkpilot_trainer.scores import accuracy_and_kappa
+from blinkpilot_trainer.scoring.scores import accuracy_and_kappa
+from blinkpilot_trainer.scoring.study import Study
+from blinkpilot_trainer.steps.fitting import cross_validate
 from blinkpilot_trainer.steps.inner import SEARCHES, without_steps
-from blinkpilot_trainer.study import Study
 
 _NAMES = {
     "csp": "common spatial patterns",

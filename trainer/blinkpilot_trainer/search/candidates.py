@@ -10,8 +10,7 @@ from msgspec.structs import replace
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.recipe import Part, Recipe
-from blinkpilot_trainer import registry
-from blinkpilot_trainer.recipes import check_recipe
+from blinkpilot_trainer.recipes import check_recipe, registry
 from blinkpilot_trainer.recipes.mixtures import with_mixture
 from blinkpilot_trainer.recipes.training import training_of
 

@@ -12,21 +12,21 @@ from threadpoolctl import threadpool_limits
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.recipe import Recipe
-from blinkpilot_trainer import registry
 from blinkpilot_trainer.classifiers import Indices, Rows, fit_classifier
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 from blinkpilot_trainer.data.needs import enough_to_learn
 from blinkpilot_trainer.data.splits import Split, split_of
-from blinkpilot_trainer.fitting import fit, rule_labels, run_steps
-from blinkpilot_trainer.live import fold_recordings, run_live
+from blinkpilot_trainer.recipes import registry
 from blinkpilot_trainer.recipes.mixtures import MIXTURES, with_statistics
 from blinkpilot_trainer.recipes.training import training_of
-from blinkpilot_trainer.scores import accuracy_and_kappa, score
+from blinkpilot_trainer.scoring.live import fold_recordings, run_live
+from blinkpilot_trainer.scoring.scores import accuracy_and_kappa, score
+from blinkpilot_trainer.scoring.study import Entry, Study
 from blinkpilot_trainer.search.candidates import Candidate
 from blinkpilot_trainer.search.journal import FORMAT, Journal, Line
 from blinkpilot_trainer.search.workers import Call, Workers
-from blinkpilot_trainer.study import Entry, Study
-from blinkpilot_trainer.train import Job, can_run_live, exported, sealed
+from blinkpilot_trainer.steps.fitting import fit, rule_labels, run_steps
+from blinkpilot_trainer.training.train import Job, can_run_live, exported, sealed
 
 _TEST_FOLDS = 5  # one is the test part
 _CHOOSING_FOLDS = 3

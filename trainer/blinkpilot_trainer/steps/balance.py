@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from blinkpilot.tomlfile import Section, convert
-from blinkpilot_trainer.fitting import Fitting
+from blinkpilot_trainer.steps.fitting import Fitting
 
 KEEPS_FEATURES = WHEN_ADAPTING = True
 

@@ -10,7 +10,7 @@ from blinkpilot.features.csp import read_options
 from blinkpilot.stream import Floats
 from blinkpilot.tomlfile import Section, convert
 from blinkpilot_trainer.classifiers import Indices
-from blinkpilot_trainer.fitting import Fitting
+from blinkpilot_trainer.steps.fitting import Fitting
 from blinkpilot_trainer.steps.inner import with_learnt
 
 _SHRINKAGE = 1e-3

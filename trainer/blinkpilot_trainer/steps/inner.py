@@ -10,8 +10,8 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.recipe import Part, Recipe
 from blinkpilot_trainer.data.dataset import Dataset
 from blinkpilot_trainer.data.splits import Fold, SplitError, split_of
-from blinkpilot_trainer.fitting import Fitting
 from blinkpilot_trainer.recipes.training import training_of
+from blinkpilot_trainer.steps.fitting import Fitting
 
 SEARCHES = ("select", "sine-cosine")  # the steps that choose settings, rather than fit a feature
 _INNER_FOLDS = 3

@@ -11,8 +11,8 @@ from blinkpilot.features import Features
 from blinkpilot.tomlfile import Section, convert
 from blinkpilot_trainer.classifiers import Indices, Task, fit_classifier, lightgbm
 from blinkpilot_trainer.data.dataset import Dataset
-from blinkpilot_trainer.fitting import Fitting
 from blinkpilot_trainer.recipes import with_classifier
+from blinkpilot_trainer.steps.fitting import Fitting
 from blinkpilot_trainer.steps.inner import inner_folds, with_learnt
 
 

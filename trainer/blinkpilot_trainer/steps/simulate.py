@@ -17,10 +17,10 @@ from blinkpilot.models.recipe import BLINK_CHANNEL, Part, Recipe
 from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot.tomlfile import Section, convert
 from blinkpilot_trainer.blinks.crowd import random_traits
-from blinkpilot_trainer.blinks.trials import LABELS
 from blinkpilot_trainer.data.dataset import Dataset
 from blinkpilot_trainer.data.labelling import build_dataset
-from blinkpilot_trainer.fitting import Fitting
+from blinkpilot_trainer.data.trials import LABELS
+from blinkpilot_trainer.steps.fitting import Fitting
 
 KEEPS_FEATURES = True
 

@@ -13,8 +13,8 @@ from blinkpilot.models.recipe import Hertz, Part, Recipe
 from blinkpilot.stream import Floats
 from blinkpilot.tomlfile import Section, convert
 from blinkpilot_trainer.data.dataset import Dataset
-from blinkpilot_trainer.filter_design import with_filters
-from blinkpilot_trainer.fitting import Fitting, fit
+from blinkpilot_trainer.recipes.filter_design import with_filters
+from blinkpilot_trainer.steps.fitting import Fitting, fit
 from blinkpilot_trainer.steps.inner import SEARCHES, inner_folds, without_steps
 
 _NARROWEST_HZ = 2.0

@@ -8,7 +8,7 @@ from pyriemann.geometry.mean import mean_riemann
 from blinkpilot.features.covariance import covariances, of_eigenvalues
 from blinkpilot.features.tangent import chosen_signals, read_options
 from blinkpilot.tomlfile import Section, convert
-from blinkpilot_trainer.fitting import Fitting
+from blinkpilot_trainer.steps.fitting import Fitting
 from blinkpilot_trainer.steps.inner import with_learnt
 
 _ENOUGH_WINDOWS = 1000  # more do not move the mean

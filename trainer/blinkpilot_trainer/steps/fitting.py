@@ -14,11 +14,11 @@ import numpy as np
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.models.recipe import Recipe
-from blinkpilot_trainer import registry
 from blinkpilot_trainer.classifiers import Classifier, Indices, Rows, Task, fit_classifier
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 from blinkpilot_trainer.data.labelling import Progress, silent
 from blinkpilot_trainer.data.splits import Split
+from blinkpilot_trainer.recipes import registry
 from blinkpilot_trainer.recipes.training import training_of
 
 

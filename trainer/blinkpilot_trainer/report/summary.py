@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from blinkpilot_trainer.live import figures_of
-from blinkpilot_trainer.study import NOTHING_HELD_OUT, Entry, Study
+from blinkpilot_trainer.scoring.live import figures_of
+from blinkpilot_trainer.scoring.study import NOTHING_HELD_OUT, Entry, Study
 
 
 def summary_of(study: Study) -> list[str]:

@@ -7,8 +7,8 @@ from blinkpilot.models.bundle import Bundle
 from blinkpilot.models.recipe import Recipe
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 from blinkpilot_trainer.data.splits import Split
-from blinkpilot_trainer.live import Live
-from blinkpilot_trainer.scores import Scores
+from blinkpilot_trainer.scoring.live import Live
+from blinkpilot_trainer.scoring.scores import Scores
 
 NOTHING_HELD_OUT = "nothing"  # the `tested_on` of a model that was fine-tuned on too few trials to split
 

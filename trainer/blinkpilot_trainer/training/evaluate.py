@@ -7,12 +7,12 @@ from blinkpilot.models.recipe import Recipe
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 from blinkpilot_trainer.data.fingerprint import was_seen
 from blinkpilot_trainer.data.needs import unused_labels
-from blinkpilot_trainer.fitting import rule_labels
-from blinkpilot_trainer.live import recordings_of, run_live
 from blinkpilot_trainer.recipes.training import with_labels
-from blinkpilot_trainer.scores import score
-from blinkpilot_trainer.study import Study
-from blinkpilot_trainer.train import Job
+from blinkpilot_trainer.scoring.live import recordings_of, run_live
+from blinkpilot_trainer.scoring.scores import score
+from blinkpilot_trainer.scoring.study import Study
+from blinkpilot_trainer.steps.fitting import rule_labels
+from blinkpilot_trainer.training.train import Job
 
 _BATCH = 256
 

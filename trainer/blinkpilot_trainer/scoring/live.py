@@ -11,10 +11,10 @@ from blinkpilot.files.recording import Annotation, Recording
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot_trainer.blinks.scoring import SENSITIVITIES, LiveScore, score_live
-from blinkpilot_trainer.blinks.trials import idle_spans
 from blinkpilot_trainer.data.dataset import Dataset
 from blinkpilot_trainer.data.source import Source
 from blinkpilot_trainer.data.splits import Split
+from blinkpilot_trainer.data.trials import idle_spans
 
 _DECISION_S = 1.0  # a stretch goes on this long after its last gesture, so that it can be reported
 

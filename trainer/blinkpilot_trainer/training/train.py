@@ -11,16 +11,16 @@ from blinkpilot.features import Features
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot_trainer.classifiers.export import make_bundle
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 from blinkpilot_trainer.data.labelling import Progress, silent
 from blinkpilot_trainer.data.needs import enough_to_learn, unused_labels
 from blinkpilot_trainer.data.splits import Split, SplitError, split_of
-from blinkpilot_trainer.export import make_bundle
-from blinkpilot_trainer.fitting import Model, cross_validate, fit, rule_labels
-from blinkpilot_trainer.live import Live, figures_of, fold_recordings, recordings_of, run_live
 from blinkpilot_trainer.recipes.training import training_of
-from blinkpilot_trainer.scores import score
-from blinkpilot_trainer.study import NOTHING_HELD_OUT, Study
+from blinkpilot_trainer.scoring.live import Live, figures_of, fold_recordings, recordings_of, run_live
+from blinkpilot_trainer.scoring.scores import score
+from blinkpilot_trainer.scoring.study import NOTHING_HELD_OUT, Study
+from blinkpilot_trainer.steps.fitting import Model, cross_validate, fit, rule_labels
 
 _NONE: Texts = np.array([], str)
 
