@@ -14,7 +14,7 @@ from blinkpilot.console.activities.activity import Busy, sentence
 from blinkpilot.console.chair import NotLocked
 from blinkpilot.console.context import Context
 from blinkpilot.console.folder import NotFound
-from blinkpilot.console.routes import SHOP, activities, answer, game, models, recordings, status
+from blinkpilot.console.routes import CONTEXT, activities, answer, game, models, recordings, status
 from blinkpilot.control.client import NoDaemon
 from blinkpilot.errors import BlinkpilotError
 
@@ -23,9 +23,9 @@ MAX_BODY_BYTES = 1 << 20  # of any request but an upload
 _STATUSES = {NotFound: 404, Busy: 409, NotLocked: 503, NoDaemon: 503}
 
 
-def make_app(shop: Context, access: Access) -> web.Application:
+def make_app(context: Context, access: Access) -> web.Application:
     app = web.Application(middlewares=[access.middleware(), _explain], client_max_size=MAX_BODY_BYTES)
-    app[SHOP] = shop
+    app[CONTEXT] = context
     for module in (status, recordings, models, activities, game):
         app.add_routes(module.routes)
     app.router.add_get("/", _index)
@@ -52,14 +52,14 @@ async def _explain(request: web.Request, handler: Handler) -> web.StreamResponse
 
 
 async def _following(app: web.Application) -> AsyncIterator[None]:
-    shop = app[SHOP]
-    for unfinished in shop.recordings.path.glob(f"{recordings.UPLOADING}*"):  # left by a power cut
+    context = app[CONTEXT]
+    for unfinished in context.recordings.path.glob(f"{recordings.UPLOADING}*"):  # left by a power cut
         shutil.rmtree(unfinished, ignore_errors=True)
-    with shop.chair.listening(shop.live.hear):
-        following = asyncio.create_task(shop.chair.follow())
+    with context.chair.listening(context.live.hear):
+        following = asyncio.create_task(context.chair.follow())
         yield
-        shop.activities.end()
-        await shop.activities.ended()
+        context.activities.end()
+        await context.activities.ended()
         following.cancel()
         with contextlib.suppress(asyncio.CancelledError):
             await following

@@ -47,16 +47,16 @@ def title_of(model: str | Path | None) -> str:
     return Path(model).stem if model else "Starter model"
 
 
-def list_models(shop: Context) -> dict[str, Any]:
+def list_models(context: Context) -> dict[str, Any]:
     """The configured model has no name. It comes last, after the folder's, newest first."""
-    choices, configured = read_choices(shop.data_path), shop.config.blink.model
-    in_use = Path(shop.config_in_use().blink.model or STARTER_PATH)
-    paths = {path.name: path for path in shop.models.files() if str(path) != configured}
+    choices, configured = read_choices(context.data_path), context.config.blink.model
+    in_use = Path(context.config_in_use().blink.model or STARTER_PATH)
+    paths = {path.name: path for path in context.models.files() if str(path) != configured}
     models = [
         {
             "name": name,
             "title": title_of(path if name else configured),
-            "in_use": path == in_use and shop.chair.status is not None,
+            "in_use": path == in_use and context.chair.status is not None,
             "report": bool(name) and path.with_suffix(".html").is_file(),
             **vars(summary_of(path)),
         }
@@ -66,26 +66,26 @@ def list_models(shop: Context) -> dict[str, Any]:
     return {"models": models, "previous": title_of(choices.previous_model or configured) if can_go_back else None}
 
 
-async def switch_model(shop: Context, choice: str | None) -> Status:
+async def switch_model(context: Context, choice: str | None) -> Status:
     """`choice` is a path from the data folder, or None for the configured model."""
-    path = shop.data_path / (choice or shop.config.blink.model or STARTER_PATH)
+    path = context.data_path / (choice or context.config.blink.model or STARTER_PATH)
     if refusal := (await asyncio.to_thread(summary_of, path)).refusal:
         raise BlinkpilotError(f"{path.stem} is not for driving: {refusal}")
-    return await choose(shop, model=choice)
+    return await choose(context, model=choice)
 
 
-async def choose(shop: Context, **changes: Any) -> Status:
+async def choose(context: Context, **changes: Any) -> Status:
     """Stores the choices and has the daemon take them up. If it does not, the old ones are put back."""
 
     async def work() -> Status:
-        before = await asyncio.to_thread(read_choices, shop.data_path)
-        storing = asyncio.ensure_future(asyncio.to_thread(change_choices, shop.data_path, **changes))
+        before = await asyncio.to_thread(read_choices, context.data_path)
+        storing = asyncio.ensure_future(asyncio.to_thread(change_choices, context.data_path, **changes))
         try:
             await asyncio.shield(storing)
-            return await shop.chair.reload()
+            return await context.chair.reload()
         except BaseException:
             await storing  # if this is what failed, there is nothing to put back
-            await asyncio.to_thread(change_choices, shop.data_path, **asdict(before))
+            await asyncio.to_thread(change_choices, context.data_path, **asdict(before))
             raise
 
-    return await shop.change(work)
+    return await context.change(work)

@@ -26,22 +26,22 @@ def show_pairing(access: Access, port: int) -> None:
     print("Whoever has it can stop the chair, read its recordings and change its model. Keep it private.", flush=True)
 
 
-async def serve(shop: Context, access: Access, port: int, source: str | None) -> int:
+async def serve(context: Context, access: Access, port: int, source: str | None) -> int:
     """Returns the exit status, which is the dry daemon's if that ends first."""
     ending = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         asyncio.get_running_loop().add_signal_handler(number, ending.set)
     async with contextlib.AsyncExitStack() as stack:
         waits: list[asyncio.Task[object]] = [asyncio.create_task(ending.wait())]
-        daemon = await stack.enter_async_context(_dry_daemon(shop, source)) if source is not None else None
+        daemon = await stack.enter_async_context(_dry_daemon(context, source)) if source is not None else None
         runner = web.AppRunner(
-            make_app(shop, access), access_log=None, shutdown_timeout=0.2
+            make_app(context, access), access_log=None, shutdown_timeout=0.2
         )  # a log would hold the token
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
         if daemon:
             waits.append(asyncio.create_task(daemon.wait()))
-            while not (shop.chair.status or any(wait.done() for wait in waits)):
+            while not (context.chair.status or any(wait.done() for wait in waits)):
                 await asyncio.sleep(0.05)
         if not any(wait.done() for wait in waits):
             await _listen(runner, access, port)
@@ -49,15 +49,17 @@ async def serve(shop: Context, access: Access, port: int, source: str | None) ->
         return int(bool(daemon and daemon.returncode))
 
 
-def _dry_daemon(shop: Context, source: str) -> contextlib.AbstractAsyncContextManager[asyncio.subprocess.Process]:
-    shop.config.overridden(source)  # refuses a malformed one
-    with contextlib.suppress(NoDaemon), connect_socket(shop.data_path):
+def _dry_daemon(context: Context, source: str) -> contextlib.AbstractAsyncContextManager[asyncio.subprocess.Process]:
+    context.config.overridden(source)  # refuses a malformed one
+    with contextlib.suppress(NoDaemon), connect_socket(context.data_path):
         # The page would show that daemon's chair while its user believed that they were rehearsing.
         raise BlinkpilotError(
-            f"a daemon is already running on {shop.data_path}. Leave out --source to work beside it, "
+            f"a daemon is already running on {context.data_path}. Leave out --source to work beside it, "
             "or give --config with another data_dir."
         )
-    return child(["run", "--dry-run", f"--source={source}", *shop.config_arguments], stdout=asyncio.subprocess.DEVNULL)
+    return child(
+        ["run", "--dry-run", f"--source={source}", *context.config_arguments], stdout=asyncio.subprocess.DEVNULL
+    )
 
 
 async def _listen(runner: web.AppRunner, access: Access, port: int) -> None:

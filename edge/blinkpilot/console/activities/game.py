@@ -21,17 +21,17 @@ ROUND_S = 30.0
 _KEYS_LAST_S = 1.0  # the page repeats a held key, so one that goes quiet was lost with its page
 
 
-async def play_with_keys(shop: Context, activity: Activity, seconds: float) -> Path:
+async def play_with_keys(context: Context, activity: Activity, seconds: float) -> Path:
     """Returns the recording, in which each stretch is labelled none, left, right or both."""
     game, now_s, held, since_s = Game(), 0.0, "none", 0.0
-    async with new_tape(shop, activity, dated("Game")) as tape, signal_from(shop.chair) as receive:
+    async with new_tape(context, activity, dated("Game")) as tape, signal_from(context.chair) as receive:
         try:
             while now_s < seconds:
                 if not isinstance(message := await receive(), Samples):
                     continue
                 before_s, now_s = now_s, await tape.add(message.chunk())
                 game.advance(now_s - before_s, held)
-                if (keys := _keys_held(shop)) != held:
+                if (keys := _keys_held(context)) != held:
                     tape.mark(_stretch(since_s, now_s, held))
                     held, since_s = keys, now_s
                 activity.show("game", model_steers=False, remaining_s=seconds - now_s, **game.view())
@@ -40,11 +40,11 @@ async def play_with_keys(shop: Context, activity: Activity, seconds: float) -> P
     return tape.path
 
 
-async def play_with_model(shop: Context, activity: Activity, path: Path) -> dict[str, Any]:
-    info, bundle = stream_of(shop.chair.status), await asyncio.to_thread(load_bundle, path)
-    recogniser, game, steer = start_recogniser(bundle, info, shop.config.blink), Game(), None
+async def play_with_model(context: Context, activity: Activity, path: Path) -> dict[str, Any]:
+    info, bundle = stream_of(context.chair.status), await asyncio.to_thread(load_bundle, path)
+    recogniser, game, steer = start_recogniser(bundle, info, context.config.blink), Game(), None
     remaining_s = ROUND_S
-    async with signal_from(shop.chair) as receive:
+    async with signal_from(context.chair) as receive:
         while remaining_s > 0:
             if not isinstance(message := await receive(), Samples):
                 continue
@@ -58,13 +58,13 @@ async def play_with_model(shop: Context, activity: Activity, path: Path) -> dict
     score = Score(
         played_at=time.time(), model=path.stem, caught=game.caught, boxes=game.boxes, streak=game.longest_streak
     )
-    count = await asyncio.to_thread(lambda: write_scores(shop.data_path, [*read_scores(shop.data_path), score]))
+    count = await asyncio.to_thread(lambda: write_scores(context.data_path, [*read_scores(context.data_path), score]))
     title = f"Caught {game.caught} of {game.boxes}."
     return outcome("calm", title, f"The longest streak was {game.longest_streak}.", round=count - 1)
 
 
-def _keys_held(shop: Context) -> str:
-    keys, heard_s = shop.keys
+def _keys_held(context: Context) -> str:
+    keys, heard_s = context.keys
     return keys if time.monotonic() - heard_s < _KEYS_LAST_S else "none"
 
 

@@ -47,24 +47,24 @@ def _failure(command: str, status: int, said: str) -> BlinkpilotError:
     return BlinkpilotError(f"`blinkpilot {command}` broke off. If memory ran out, use fewer or shorter recordings.")
 
 
-async def calibrate(shop: Context, activity: Activity, recording: Path) -> dict[str, Any]:
-    model, current = shop.models.unused(dated("Personal"), ".bundle"), shop.config_in_use().blink.model
-    result = await _fit(shop, activity, ["calibrate", recording, *(["--model", current] if current else [])], model)
+async def calibrate(context: Context, activity: Activity, recording: Path) -> dict[str, Any]:
+    model, current = context.models.unused(dated("Personal"), ".bundle"), context.config_in_use().blink.model
+    result = await _fit(context, activity, ["calibrate", recording, *(["--model", current] if current else [])], model)
     if not result["good_enough"]:
         return outcome("warn", "Not good enough to drive with.", result["summary"], **_made(model))
     return outcome("good", "Calibrated.", result["summary"], usable=True, **_made(model))
 
 
-async def train(shop: Context, activity: Activity, title: str, arguments: Sequence[str | Path]) -> dict[str, Any]:
-    model = shop.models.unused(dated(title), ".bundle")
-    result = await _fit(shop, activity, ["train", *arguments, "--report", model.with_suffix(".html")], model)
+async def train(context: Context, activity: Activity, title: str, arguments: Sequence[str | Path]) -> dict[str, Any]:
+    model = context.models.unused(dated(title), ".bundle")
+    result = await _fit(context, activity, ["train", *arguments, "--report", model.with_suffix(".html")], model)
     message = " ".join([result["summary"], *result["warnings"]])
     if result["unfit"]:
         return outcome("warn", "Trained, but not to be relied on.", message, **_made(model))
     return outcome("good", "Trained.", message, **_made(model))
 
 
-async def _fit(shop: Context, activity: Activity, arguments: list[str | Path], model: Path) -> dict[str, Any]:
+async def _fit(context: Context, activity: Activity, arguments: list[str | Path], model: Path) -> dict[str, Any]:
     result: dict[str, Any] = {}
 
     def hear(line: dict[str, Any]) -> None:
@@ -75,9 +75,9 @@ async def _fit(shop: Context, activity: Activity, arguments: list[str | Path], m
 
     activity.show("work", text="Starting. The wearer can rest now…")
     try:
-        await run_command([*arguments, *shop.config_arguments, "-o", model, "--json"], hear)
+        await run_command([*arguments, *context.config_arguments, "-o", model, "--json"], hear)
     except BlinkpilotError as error:
-        raise without_folder(error, shop.recordings.path) from None
+        raise without_folder(error, context.recordings.path) from None
     return result
 
 

@@ -79,22 +79,22 @@ def _off_the_wall(place_m: float, side_m: float) -> float:
     return min(max(place_m, _TRACK_M / 2), side_m - _TRACK_M / 2)
 
 
-async def practise(shop: Context, activity: Activity) -> dict[str, Any]:
-    info, room, began_s = stream_of(shop.chair.status), Room(), time.monotonic()
-    config = shop.config_in_use()
+async def practise(context: Context, activity: Activity) -> dict[str, Any]:
+    info, room, began_s = stream_of(context.chair.status), Room(), time.monotonic()
+    config = context.config_in_use()
     session = await asyncio.to_thread(_new_session, config, info)
     said: dict[str, str | None] = dict.fromkeys(("prompt", "command", "gesture"))
-    shop.watched_s = time.monotonic()
-    async with signal_from(shop.chair) as receive:
-        while time.monotonic() < min(began_s + LONGEST_S, shop.watched_s + UNWATCHED_S):
+    context.watched_s = time.monotonic()
+    async with signal_from(context.chair) as receive:
+        while time.monotonic() < min(began_s + LONGEST_S, context.watched_s + UNWATCHED_S):
             message = await receive()
-            if config != (config := shop.config_in_use()):
+            if config != (config := context.config_in_use()):
                 session = await asyncio.to_thread(_new_session, config, info)
             before_t = session.t
             events = session.push(message.chunk()) if isinstance(message, Samples) else session.stop(message.reason)
             room.roll(session.wheels, session.t - before_t)
             for event in events:
-                await _announce(event, said, shop, activity)
+                await _announce(event, said, context, activity)
             shown = {"state": session.state, "ready": session.ready, "offer": session.offer, **said, **room.view()}
             activity.show("practice", first=instruction(config.drive.arm[0]), go=instruction(config.drive.go), **shown)
     return outcome("calm", "Practice ended by itself,", "so that the wearer can unlock the real chair again.")
@@ -109,12 +109,12 @@ def _new_session(config: Config, info: StreamInfo) -> Session:
     return session
 
 
-async def _announce(event: Event, said: dict[str, str | None], shop: Context, activity: Activity) -> None:
+async def _announce(event: Event, said: dict[str, str | None], context: Context, activity: Activity) -> None:
     match event:
         case Prompt():
             said["prompt"] = instruction(event.gesture)
             activity.sound("cue")
-            await shop.chair.cue(event.gesture)
+            await context.chair.cue(event.gesture)
         case Offer():
             activity.sound(event.item)
         case Gesture():

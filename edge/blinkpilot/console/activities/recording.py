@@ -39,8 +39,8 @@ class CuedRecording:
 
 
 @contextlib.asynccontextmanager
-async def new_tape(shop: Context, activity: Activity, stem: str) -> AsyncIterator[CuedRecording]:
-    info, path = stream_of(shop.chair.status), shop.recordings.unused(stem, ".edf")
+async def new_tape(context: Context, activity: Activity, stem: str) -> AsyncIterator[CuedRecording]:
+    info, path = stream_of(context.chair.status), context.recordings.unused(stem, ".edf")
     disk = ThreadPoolExecutor(1)  # one thread keeps the writes in order
 
     def on_disk(call: Callable[..., Any], *arguments: Any) -> "asyncio.Future[Any]":
@@ -64,9 +64,9 @@ def dated(title: str) -> str:
     return f"{title} {datetime.now():%Y-%m-%d %H.%M}"
 
 
-async def record_cued(shop: Context, activity: Activity, stem: str, plan: Sequence[Cue]) -> Path:
+async def record_cued(context: Context, activity: Activity, stem: str, plan: Sequence[Cue]) -> Path:
     runner, cues_given, countdown_s = CueRunner(plan), 0, None
-    async with new_tape(shop, activity, stem) as tape, signal_from(shop.chair) as receive:
+    async with new_tape(context, activity, stem) as tape, signal_from(context.chair) as receive:
         while not runner.done:
             if not isinstance(message := await receive(), Samples):
                 continue
@@ -74,7 +74,7 @@ async def record_cued(shop: Context, activity: Activity, stem: str, plan: Sequen
             begun, finished = runner.advance(now_s)
             tape.mark(finished)
             for cue in begun:
-                await shop.chair.cue(cue.label)
+                await context.chair.cue(cue.label)
                 cues_given += 1
                 activity.sound("cue")
             if countdown_s != (countdown_s := max(0, math.ceil(plan[0].onset_s - now_s))) and countdown_s:

@@ -9,7 +9,7 @@ from blinkpilot.console.context import Context
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.tomlfile import convert
 
-SHOP = web.AppKey("shop", Context)
+CONTEXT = web.AppKey("context", Context)
 NAME = "{name:[^/]+}"
 
 T = TypeVar("T")

@@ -14,7 +14,7 @@ from blinkpilot.console.activities.practice import practise
 from blinkpilot.console.activities.recording import dated, record_cued
 from blinkpilot.console.catalogue import summary_of
 from blinkpilot.console.context import Context
-from blinkpilot.console.routes import SHOP, answer, body_of
+from blinkpilot.console.routes import CONTEXT, answer, body_of
 from blinkpilot.console.routes.models import recipe_menu
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.recording.cues import BLINKS, calibration_plan, cue_plan
@@ -28,7 +28,7 @@ Length = Annotated[float, Meta(ge=2, le=1800)]  # the chair is locked for all of
 
 
 class Order(Section, frozen=True, tag_field="kind", tag=str.lower):
-    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
+    async def carry_out(self, context: Context, activity: Activity) -> Outcome:
         raise NotImplementedError
 
 
@@ -38,23 +38,23 @@ class Record(Order, frozen=True):
     seconds: Length = 80.0
     every_s: Annotated[float, Meta(ge=1, le=60)] = 2.0
 
-    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
+    async def carry_out(self, context: Context, activity: Activity) -> Outcome:
         if not self.labels:
             raise BlinkpilotError("Tick at least one thing to ask the wearer for.")
         plan = cue_plan(self.labels, self.seconds, self.every_s)
-        path = await record_cued(shop, activity, self.name.strip().removesuffix(".edf") or dated("Recording"), plan)
+        path = await record_cued(context, activity, self.name.strip().removesuffix(".edf") or dated("Recording"), plan)
         return outcome("good", "Recorded.", f"It is saved as {path.name}.")
 
 
 class Calibrate(Order, frozen=True):
     recording: str | None = None  # None makes a new one
 
-    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
+    async def carry_out(self, context: Context, activity: Activity) -> Outcome:
         if self.recording:
-            path = shop.recordings.find(self.recording)
+            path = context.recordings.find(self.recording)
         else:
-            path = await record_cued(shop, activity, dated("Calibration"), calibration_plan())
-        return await jobs.calibrate(shop, activity, path)
+            path = await record_cued(context, activity, dated("Calibration"), calibration_plan())
+        return await jobs.calibrate(context, activity, path)
 
 
 class Train(Order, frozen=True):
@@ -63,45 +63,45 @@ class Train(Order, frozen=True):
     signals: Names | None = None
     statistics: Names | None = None
 
-    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
+    async def carry_out(self, context: Context, activity: Activity) -> Outcome:
         if not self.recordings:
             raise BlinkpilotError("Tick at least one recording to learn from.")
         arguments = await _from_menu(recipes=(self.recipe,), signals=self.signals, statistics=self.statistics)
-        paths = [shop.recordings.find(name) for name in self.recordings]
-        result = await jobs.train(shop, activity, self.recipe, [*paths, *arguments])
-        summary = await asyncio.to_thread(summary_of, shop.models.find(result["model"]))
+        paths = [context.recordings.find(name) for name in self.recordings]
+        result = await jobs.train(context, activity, self.recipe, [*paths, *arguments])
+        summary = await asyncio.to_thread(summary_of, context.models.find(result["model"]))
         return result | {"usable": not summary.refusal}
 
 
 class Practice(Order, frozen=True):
-    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
-        return await practise(shop, activity)
+    async def carry_out(self, context: Context, activity: Activity) -> Outcome:
+        return await practise(context, activity)
 
 
 class Teach(Order, frozen=True):
     seconds: Length = 300.0
     recipe: str = "motor-game"
 
-    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
+    async def carry_out(self, context: Context, activity: Activity) -> Outcome:
         arguments = await _from_menu(recipes=(self.recipe,))
-        path = await play_with_keys(shop, activity, self.seconds)
-        return await jobs.train(shop, activity, "Game", [path, *arguments])
+        path = await play_with_keys(context, activity, self.seconds)
+        return await jobs.train(context, activity, "Game", [path, *arguments])
 
 
 class Adapt(Order, frozen=True):
     model: str
 
-    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
-        model = await _game_model(shop, self.model)
-        path = await play_with_keys(shop, activity, ROUND_S)
-        return await jobs.train(shop, activity, "Game, tuned", [path, "--from", model])
+    async def carry_out(self, context: Context, activity: Activity) -> Outcome:
+        model = await _game_model(context, self.model)
+        path = await play_with_keys(context, activity, ROUND_S)
+        return await jobs.train(context, activity, "Game, tuned", [path, "--from", model])
 
 
 class Play(Order, frozen=True):
     model: str
 
-    async def carry_out(self, shop: Context, activity: Activity) -> Outcome:
-        return await play_with_model(shop, activity, await _game_model(shop, self.model))
+    async def carry_out(self, context: Context, activity: Activity) -> Outcome:
+        return await play_with_model(context, activity, await _game_model(context, self.model))
 
 
 ORDERS: Any = Record | Calibrate | Train | Practice | Teach | Adapt | Play
@@ -110,15 +110,15 @@ ORDERS: Any = Record | Calibrate | Train | Practice | Teach | Adapt | Play
 @routes.post("/api/activity")
 async def start(request: web.Request) -> web.Response:
     """Answers at once. How it went, a refusal included, is the activity's outcome in the state."""
-    shop = request.app[SHOP]
+    context = request.app[CONTEXT]
     order: Order = await body_of(request, ORDERS)
     kind = str(order.__struct_config__.tag)
-    return answer(shop.activities.start(kind, lambda activity: order.carry_out(shop, activity)), 202)
+    return answer(context.activities.start(kind, lambda activity: order.carry_out(context, activity)), 202)
 
 
 @routes.delete("/api/activity")
 async def end(request: web.Request) -> web.Response:
-    activities = request.app[SHOP].activities
+    activities = request.app[CONTEXT].activities
     activities.end()
     await activities.ended()
     return answer({"activity": activities.latest})
@@ -136,8 +136,8 @@ async def _from_menu(**chosen: tuple[str, ...] | None) -> list[str]:
     return arguments
 
 
-async def _game_model(shop: Context, name: str) -> Path:
-    path = shop.models.find(name)
+async def _game_model(context: Context, name: str) -> Path:
+    path = context.models.find(name)
     if not (await asyncio.to_thread(summary_of, path)).plays_the_game:
         raise BlinkpilotError(f"{path.stem} does not tell left from right. Teach a model first.")
     return path

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from blinkpilot.console.activities.game_rules import Rating, read_scores, write_scores
 from blinkpilot.console.catalogue import summary_of
 from blinkpilot.console.folder import NotFound
-from blinkpilot.console.routes import SHOP, answer, body_of
+from blinkpilot.console.routes import CONTEXT, answer, body_of
 from blinkpilot.tomlfile import Section
 
 routes = web.RouteTableDef()
@@ -30,19 +30,19 @@ class Verdict(Section, frozen=True):
 async def hold_keys(request: web.Request) -> web.Response:
     keys = await body_of(request, Keys)
     label = ("none", "left", "right", "both")[keys.left + 2 * keys.right]
-    request.app[SHOP].keys = label, time.monotonic()
+    request.app[CONTEXT].keys = label, time.monotonic()
     return answer({"label": label})
 
 
 @routes.get("/api/game")
 async def game(request: web.Request) -> web.Response:
-    shop = request.app[SHOP]
+    context = request.app[CONTEXT]
 
     def read() -> dict[str, Any]:
         return {
-            "models": [path.name for path in shop.models.files() if summary_of(path).plays_the_game],
+            "models": [path.name for path in context.models.files() if summary_of(path).plays_the_game],
             "recipes": ["motor-game", *(["motor-game-cnn"] if find_spec("torch") else [])],
-            "scores": read_scores(shop.data_path),
+            "scores": read_scores(context.data_path),
         }
 
     return answer(await asyncio.to_thread(read))
@@ -50,13 +50,13 @@ async def game(request: web.Request) -> web.Response:
 
 @routes.put(r"/api/game/{round:\d{1,6}}/rating")
 async def rate(request: web.Request) -> web.Response:
-    shop, number, verdict = request.app[SHOP], int(request.match_info["round"]), await body_of(request, Verdict)
+    context, number, verdict = request.app[CONTEXT], int(request.match_info["round"]), await body_of(request, Verdict)
 
     def save() -> None:
-        if number >= len(scores := read_scores(shop.data_path)):
+        if number >= len(scores := read_scores(context.data_path)):
             raise NotFound("There is no such round.")
         scores[number] = replace(scores[number], rating=verdict.rating)
-        write_scores(shop.data_path, scores)
+        write_scores(context.data_path, scores)
 
-    await shop.change(lambda: asyncio.to_thread(save))
+    await context.change(lambda: asyncio.to_thread(save))
     return answer(verdict)

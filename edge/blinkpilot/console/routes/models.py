@@ -8,7 +8,7 @@ from aiohttp import web
 from blinkpilot.choices import read_choices
 from blinkpilot.console.catalogue import choose, list_models, switch_model, title_of
 from blinkpilot.console.folder import checked_name
-from blinkpilot.console.routes import NAME, SHOP, answer, body_of
+from blinkpilot.console.routes import NAME, CONTEXT, answer, body_of
 from blinkpilot.errors import BlinkpilotError, load_module
 from blinkpilot.features.statistics import PUBLISHED, STATISTICS
 from blinkpilot.tomlfile import Section
@@ -30,36 +30,36 @@ class Settings(Section, frozen=True):
 
 @routes.get("/api/models")
 async def models(request: web.Request) -> web.Response:
-    return answer(await asyncio.to_thread(list_models, request.app[SHOP]))
+    return answer(await asyncio.to_thread(list_models, request.app[CONTEXT]))
 
 
 @routes.get(f"/api/models/{NAME}/report")
 async def report(request: web.Request) -> web.FileResponse:
-    path = request.app[SHOP].reports.find(f"{Path(checked_name(request.match_info['name'])).stem}.html")
+    path = request.app[CONTEXT].reports.find(f"{Path(checked_name(request.match_info['name'])).stem}.html")
     return web.FileResponse(path, headers={"Content-Security-Policy": _REPORT_POLICY})
 
 
 @routes.put("/api/model")
 async def use_model(request: web.Request) -> web.Response:
-    shop, name = request.app[SHOP], (await body_of(request, ModelChoice)).name
-    choice = None if name is None else str(shop.models.find(name).relative_to(shop.data_path))
-    return answer({"title": title_of((await switch_model(shop, choice)).model)})
+    context, name = request.app[CONTEXT], (await body_of(request, ModelChoice)).name
+    choice = None if name is None else str(context.models.find(name).relative_to(context.data_path))
+    return answer({"title": title_of((await switch_model(context, choice)).model)})
 
 
 @routes.post("/api/model/back")
 async def switch_back(request: web.Request) -> web.Response:
-    shop = request.app[SHOP]
-    choices = await asyncio.to_thread(read_choices, shop.data_path)
+    context = request.app[CONTEXT]
+    choices = await asyncio.to_thread(read_choices, context.data_path)
     if choices.previous_model == choices.model:
         raise BlinkpilotError("There is no earlier model to go back to.")
-    return answer({"title": title_of((await switch_model(shop, choices.previous_model)).model)})
+    return answer({"title": title_of((await switch_model(context, choices.previous_model)).model)})
 
 
 @routes.patch("/api/settings")
 async def change_settings(request: web.Request) -> web.Response:
     settings = await body_of(request, Settings)
     changes = {name: value for name in settings.__struct_fields__ if (value := getattr(settings, name)) is not None}
-    status = await choose(request.app[SHOP], **changes)
+    status = await choose(request.app[CONTEXT], **changes)
     return answer({"sensitivity": status.sensitivity, "scan_s": status.scan_s})
 
 

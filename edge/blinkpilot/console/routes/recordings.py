@@ -16,7 +16,7 @@ from blinkpilot.console.activities.jobs import run_command, without_folder
 from blinkpilot.console.context import Context
 from blinkpilot.console.folder import checked_name, version_of
 from blinkpilot.console.live import channel_to_show
-from blinkpilot.console.routes import NAME, SHOP, answer, body_of, query_of
+from blinkpilot.console.routes import NAME, CONTEXT, answer, body_of, query_of
 from blinkpilot.console.routes.status import SignalQuery
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files import Recording, open_recording
@@ -45,7 +45,7 @@ class Relabelling(Section, frozen=True):
 
 @routes.get("/api/recordings")
 async def list_recordings(request: web.Request) -> web.Response:
-    folder = request.app[SHOP].recordings
+    folder = request.app[CONTEXT].recordings
     listed = await asyncio.to_thread(lambda: [_summary(path, version_of(path)) for path in folder.files()])
     return answer({"recordings": listed, "max_upload_bytes": MAX_UPLOAD_BYTES})
 
@@ -53,30 +53,30 @@ async def list_recordings(request: web.Request) -> web.Response:
 @routes.get(f"/api/recordings/{NAME}")
 async def download(request: web.Request) -> web.FileResponse:
     headers = {"Content-Type": "application/octet-stream", "Content-Disposition": "attachment"}
-    return web.FileResponse(request.app[SHOP].recordings.find(request.match_info["name"]), headers=headers)
+    return web.FileResponse(request.app[CONTEXT].recordings.find(request.match_info["name"]), headers=headers)
 
 
 @routes.put(f"/api/recordings/{NAME}")
 async def upload(request: web.Request) -> web.Response:
-    shop, name = request.app[SHOP], checked_name(request.match_info["name"])
-    _require_room(shop, request.content_length or 0, request.content_length or 0)
+    context, name = request.app[CONTEXT], checked_name(request.match_info["name"])
+    _require_room(context, request.content_length or 0, request.content_length or 0)
 
     async def work() -> web.Response:
-        with tempfile.TemporaryDirectory(dir=shop.recordings.path, prefix=UPLOADING) as folder:
-            await _receive(request, shop, Path(folder, name))
+        with tempfile.TemporaryDirectory(dir=context.recordings.path, prefix=UPLOADING) as folder:
+            await _receive(request, context, Path(folder, name))
             try:
-                return answer(await _adopt(shop, Path(folder, name)), 201)
+                return answer(await _adopt(context, Path(folder, name)), 201)
             except BlinkpilotError as error:
                 hint = " That is done on a computer, with `blinkpilot convert`." if " --" in str(error) else ""
                 raise BlinkpilotError(f"{without_folder(error, Path(folder))}{hint}") from None
 
-    return await shop.chair.while_locked(work)
+    return await context.chair.while_locked(work)
 
 
 @routes.get(f"/api/recordings/{NAME}/labels")
 async def read_labels(request: web.Request) -> web.Response:
-    shop = request.app[SHOP]
-    path, blink = finished_recording(shop, request.match_info["name"]), shop.config_in_use().blink
+    context = request.app[CONTEXT]
+    path, blink = finished_recording(context, request.match_info["name"]), context.config_in_use().blink
 
     def read() -> dict[str, Any]:
         version, bundle = version_of(path), load_bundle(blink.model)
@@ -89,8 +89,8 @@ async def read_labels(request: web.Request) -> web.Response:
 
 @routes.patch(f"/api/recordings/{NAME}/labels")
 async def change_labels(request: web.Request) -> web.Response:
-    shop, order = request.app[SHOP], await body_of(request, Relabelling)
-    path = finished_recording(shop, request.match_info["name"])
+    context, order = request.app[CONTEXT], await body_of(request, Relabelling)
+    path = finished_recording(context, request.match_info["name"])
 
     def save() -> str:
         if version_of(path) != order.version:
@@ -98,30 +98,30 @@ async def change_labels(request: web.Request) -> web.Response:
         labels.relabel(_opened(path, order.version), order.changes)
         return version_of(path)
 
-    return answer({"version": await shop.change(lambda: asyncio.to_thread(save))})
+    return answer({"version": await context.change(lambda: asyncio.to_thread(save))})
 
 
 @routes.get(f"/api/recordings/{NAME}/signal")
 async def window_signal(request: web.Request) -> web.Response:
-    shop, query = request.app[SHOP], query_of(request, WindowQuery)
+    context, query = request.app[CONTEXT], query_of(request, WindowQuery)
     path, window = (
-        shop.recordings.find(request.match_info["name"]),
+        context.recordings.find(request.match_info["name"]),
         labels.Window(query.onset_s, query.duration_s, None),
     )
 
     def view() -> dict[str, Any]:
         recording = _opened(path, version_of(path))
-        channel = channel_to_show(recording.info, shop.config.blink, query.channel)
+        channel = channel_to_show(recording.info, context.config.blink, query.channel)
         shown = labels.window_view(recording, window, channel, query.signals.split(","))
         return shown | {"channel": channel, "channels": recording.info.channels}
 
     return answer(await asyncio.to_thread(view))
 
 
-def finished_recording(shop: Context, name: str) -> Path:
-    if (activity := shop.activities.running) and activity.recording == name:
+def finished_recording(context: Context, name: str) -> Path:
+    if (activity := context.activities.running) and activity.recording == name:
         raise Busy(f"{name} is still in use. Wait until that has ended.")
-    return shop.recordings.find(name)
+    return context.recordings.find(name)
 
 
 @lru_cache(maxsize=2)
@@ -142,28 +142,28 @@ def _summary(path: Path, version: str) -> dict[str, Any]:
     return about | {"seconds": recording.seconds, "labelled": len(recording.annotations)}
 
 
-def _require_room(shop: Context, whole_bytes: int, to_write_bytes: int) -> None:
+def _require_room(context: Context, whole_bytes: int, to_write_bytes: int) -> None:
     if whole_bytes > MAX_UPLOAD_BYTES:
         reason = f"An upload may have {MAX_UPLOAD_BYTES >> 20} MB at most"
         raise web.HTTPRequestEntityTooLarge(MAX_UPLOAD_BYTES, whole_bytes, reason=reason)
-    if shutil.disk_usage(shop.recordings.path).free - to_write_bytes < KEPT_FREE_BYTES:
+    if shutil.disk_usage(context.recordings.path).free - to_write_bytes < KEPT_FREE_BYTES:
         raise web.HTTPInsufficientStorage(reason="The chair's disk is too full for this file")
 
 
-async def _receive(request: web.Request, shop: Context, path: Path) -> None:
+async def _receive(request: web.Request, context: Context, path: Path) -> None:
     received = 0
     with path.open("xb") as file:
         try:
             async with asyncio.timeout(_LONGEST_UPLOAD_S):
                 while block := await asyncio.wait_for(request.content.readany(), _UPLOAD_SILENCE_S):
                     received += len(block)
-                    _require_room(shop, received, len(block))  # a sender need not state the length
+                    _require_room(context, received, len(block))  # a sender need not state the length
                     await asyncio.to_thread(file.write, block)
         except (TimeoutError, ConnectionError):
             raise BlinkpilotError("The upload broke off. Send the file again.") from None
 
 
-async def _adopt(shop: Context, path: Path) -> dict[str, Any]:
+async def _adopt(context: Context, path: Path) -> dict[str, Any]:
     """EDF and BDF are kept byte for byte. Any other format is stored as EDF+, so that it can hold labels."""
     with path.open("rb") as file:
         suffix = {EDF_MAGIC: ".edf", BDF_MAGIC: ".bdf"}.get(file.read(len(EDF_MAGIC)))
@@ -173,6 +173,6 @@ async def _adopt(shop: Context, path: Path) -> dict[str, Any]:
         (output := path.with_name(".converted")).mkdir()
         await run_command(["convert", path, "-o", output / "converted.edf"])
         [kept], notes = output.iterdir(), ["It was converted to EDF+."]
-        _require_room(shop, 0, 0)  # a zip may have unpacked to much more
-    target = kept.rename(shop.recordings.unused(path.stem, suffix or kept.suffix))
+        _require_room(context, 0, 0)  # a zip may have unpacked to much more
+    target = kept.rename(context.recordings.unused(path.stem, suffix or kept.suffix))
     return {"name": target.name, "notes": notes}

@@ -12,7 +12,7 @@ from blinkpilot.console.catalogue import title_of
 from blinkpilot.console.context import Context
 from blinkpilot.console.live import channel_to_show, stream_of
 from blinkpilot.console.rhythms import NAMES, display_recipe
-from blinkpilot.console.routes import SHOP, answer, query_of
+from blinkpilot.console.routes import CONTEXT, answer, query_of
 from blinkpilot.drive.settings import ScanSeconds
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.recording.cues import instruction
@@ -34,17 +34,17 @@ class SignalQuery(Section, frozen=True):
 
 @routes.post("/api/stop")
 async def stop(request: web.Request) -> web.Response:
-    shop = request.app[SHOP]
-    shop.activities.end()
+    context = request.app[CONTEXT]
+    context.activities.end()
     try:
-        return answer({"confirmed": True, "dry_run": (await shop.chair.stop()).dry_run})
+        return answer({"confirmed": True, "dry_run": (await context.chair.stop()).dry_run})
     except BlinkpilotError:
         return answer({"confirmed": False, "error": "The stop was not confirmed. Use the chair's stop switch."}, 503)
 
 
 @routes.get("/api/state")
 async def state(request: web.Request) -> web.Response:
-    return answer(_state(request.app[SHOP]))
+    return answer(_state(request.app[CONTEXT]))
 
 
 @routes.get("/api/feed")
@@ -55,7 +55,7 @@ async def feed(request: web.Request) -> web.WebSocketResponse:
     """
     socket = web.WebSocketResponse(heartbeat=_STALLED_S, timeout=0.5, compress=False, max_msg_size=1024)
     await socket.prepare(request)
-    sender = asyncio.create_task(_send_states(socket, request.app[SHOP]))
+    sender = asyncio.create_task(_send_states(socket, request.app[CONTEXT]))
     try:
         async for _ in socket:  # a page has nothing to say here; reading answers pings, and sees it leave
             pass
@@ -66,28 +66,28 @@ async def feed(request: web.Request) -> web.WebSocketResponse:
 
 @routes.get("/api/signal")
 async def signal(request: web.Request) -> web.Response:
-    shop, query = request.app[SHOP], query_of(request, SignalQuery)
+    context, query = request.app[CONTEXT], query_of(request, SignalQuery)
     await asyncio.to_thread(display_recipe)
-    info = stream_of(shop.chair.status)
-    channel = channel_to_show(info, shop.config.blink, query.channel)
-    view = shop.live.view(info, channel, query.signals.split(","))
+    info = stream_of(context.chair.status)
+    channel = channel_to_show(info, context.config.blink, query.channel)
+    view = context.live.view(info, channel, query.signals.split(","))
     return answer(view | {"channel": channel, "channels": info.channels})
 
 
-async def _send_states(socket: web.WebSocketResponse, shop: Context) -> None:
+async def _send_states(socket: web.WebSocketResponse, context: Context) -> None:
     with contextlib.suppress(OSError):
         while True:
-            await socket.send_str(msgspec.json.encode(_state(shop)).decode())
-            await asyncio.sleep(_ACTIVE_EVERY_S if shop.activities.running else _IDLE_EVERY_S)
+            await socket.send_str(msgspec.json.encode(_state(context)).decode())
+            await asyncio.sleep(_ACTIVE_EVERY_S if context.activities.running else _IDLE_EVERY_S)
 
 
-def _state(shop: Context) -> dict[str, Any]:
-    shop.watched_s = time.monotonic()
-    return {"chair": _chair(shop), "activity": shop.activities.latest}
+def _state(context: Context) -> dict[str, Any]:
+    context.watched_s = time.monotonic()
+    return {"chair": _chair(context), "activity": context.activities.latest}
 
 
-def _chair(shop: Context) -> dict[str, Any] | None:
-    chair, status = shop.chair, shop.chair.status
+def _chair(context: Context) -> dict[str, Any] | None:
+    chair, status = context.chair, context.chair.status
     if status is None:
         return None
     fault, age_s = chair.fault or status.fault, chair.fault and round(time.monotonic() - chair.fault_at_s)
@@ -96,6 +96,6 @@ def _chair(shop: Context) -> dict[str, Any] | None:
         "gesture": chair.gesture,
         "fault": fault and {"reason": fault.reason, "advice": fault.advice, "age_s": age_s},
         "model_title": title_of(status.model),
-        "go": instruction(shop.config.drive.go),
+        "go": instruction(context.config.drive.go),
         "bounds": _BOUNDS,
     }
