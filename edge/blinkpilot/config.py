@@ -8,6 +8,7 @@ from typing import Annotated, Self
 from msgspec import Meta, field
 from msgspec.structs import force_setattr, replace
 
+from blinkpilot.ceilings import Ceilings
 from blinkpilot.drive.settings import DIRECTIONS, GESTURES, ActionSettings, DriveSettings, GuardSettings, ModelSettings
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.headsets.settings import SourceSettings
@@ -30,6 +31,7 @@ class Config(Section, frozen=True):
     models: Annotated[tuple[ModelSettings, ...], Meta(max_length=8)] = ()
     guards: Annotated[tuple[GuardSettings, ...], Meta(max_length=8)] = ()
     recorder: RecorderSettings = field(default_factory=RecorderSettings)
+    ceilings: Ceilings = field(default_factory=Ceilings)
 
     def __post_init__(self) -> None:
         ways = self.outputs.motors.directions()

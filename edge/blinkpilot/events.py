@@ -29,6 +29,14 @@ class SecondBlink(Event, frozen=True, tag="second_blink"):
     confidence: float
 
 
+class Burst(Event, frozen=True, tag="burst"):
+    """A finished run of blinks, meant or not. It comes just before the Gesture or the Refused that is made of it."""
+
+    peaks_t: tuple[float, ...]
+    sizes_uv: tuple[float, ...]
+    answer: bool  # it is shaped like a gesture, leaving aside whatever the wearer's eyes did before it
+
+
 class Gesture(Event, frozen=True, tag="gesture"):
     name: str  # blink1, blink2 or blink3
     confidence: float
@@ -37,6 +45,18 @@ class Gesture(Event, frozen=True, tag="gesture"):
 
     def describe(self) -> str:
         return f"{self.name} ({self.confidence:.0%})"
+
+
+class Refused(Event, frozen=True, tag="refused"):
+    """Two or more blinks that were not taken for a gesture."""
+
+    name: str  # what they would have been
+    reason: str
+    advice: str  # what the wearer can do differently
+    began_t: float
+
+    def describe(self) -> str:
+        return f"{self.name} refused: {self.reason}"
 
 
 class Prediction(Event, frozen=True, tag="prediction"):
@@ -61,6 +81,7 @@ class Prompt(Event, frozen=True, tag="prompt"):
     """Asks the wearer for this gesture now."""
 
     gesture: str
+    purpose: str = "cue"  # "arm", "go" (confirm a choice), "check" (keep moving), "call" (for help), or a "cue"
 
     def describe(self) -> str:
         return f"now: {self.gesture}"
@@ -90,6 +111,24 @@ class Action(Event, frozen=True, tag="action"):
 
     def describe(self) -> str:
         return f"{self.switch}: {'on' if self.on else 'off'}"
+
+
+class Call(Event, frozen=True, tag="call"):
+    """The wearer calls for help."""
+
+    def describe(self) -> str:
+        return "CALL FOR HELP"
+
+
+class Notice(Event, frozen=True, tag="notice"):
+    """Something that a carer should see to. It stops nothing."""
+
+    topic: str  # battery, sign or channel
+    reason: str
+    advice: str = ""
+
+    def describe(self) -> str:
+        return f"{self.reason}. {self.advice}".rstrip()
 
 
 class Alarm(Event, frozen=True, tag="alarm"):
@@ -126,8 +165,23 @@ class LinkState(Event, frozen=True, tag="link"):
         return "headset connected" if self.connected else f"link ended{f': {counts}' if counts else ''}"
 
 
-# Blink and SecondBlink stay inside the daemon.
-Reported = Gesture | Prediction | State | Prompt | Offer | Drive | Action | Alarm | Fault | Ready | LinkState
+# Blink, SecondBlink and Burst stay inside the daemon.
+Reported = (
+    Gesture
+    | Prediction
+    | State
+    | Prompt
+    | Offer
+    | Drive
+    | Action
+    | Alarm
+    | Fault
+    | Ready
+    | LinkState
+    | Refused
+    | Call
+    | Notice
+)
 
 
 def decode_event(line: bytes | str) -> Event:

@@ -10,7 +10,7 @@ from blinkpilot.drive.dwell import Dwell
 from blinkpilot.drive.machine import Machine
 from blinkpilot.drive.settings import DIRECTIONS, ActionSettings, DriveSettings, GuardSettings, ModelSettings
 from blinkpilot.drive.switchboard import Switchboard
-from blinkpilot.events import Alarm, Blink, Event, Fault, Gesture, Prediction, Ready, SecondBlink
+from blinkpilot.events import Alarm, Blink, Burst, Event, Fault, Gesture, Prediction, Ready, SecondBlink
 
 RECOVERY_S = 1.0  # of signal without a fault, before gestures count again
 _REASONS_KEPT = 32
@@ -98,7 +98,7 @@ class Pilot:
             self.machine.blink(event)
         elif isinstance(event, SecondBlink):
             self.machine.second_blink(event)
-        else:
+        elif not isinstance(event, Burst):
             self._events.append(event)
             if isinstance(event, Gesture) and self._trusts(event.began_t):
                 self._obey(event)

@@ -31,6 +31,7 @@ class Conditions(msgspec.Struct, frozen=True):
     held: bool = False  # by the console
     blocked: tuple[str, ...] = ()  # directions, by bumpers
     failure: str | None = None  # of an output
+    parked: bool = False  # by a carer: it cannot be armed, and the wearer can still call for help
 
 
 class Checkpoint(msgspec.Struct, frozen=True):
@@ -139,7 +140,7 @@ class Session:
             self._fault(faults.STOP_SWITCH, until_t)
         if self.conditions.failure:
             self._fault(faults.output_failure(self.conditions.failure), until_t)
-        if self.conditions.held:
+        if self.conditions.held or self.conditions.parked:
             self._pilot.suspend(self.t, until_t)
         if self.contact and self.info and min(self.contact) < LOST_BELOW:
             for column in self._columns:

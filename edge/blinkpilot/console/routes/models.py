@@ -8,7 +8,7 @@ from aiohttp import web
 from blinkpilot.choices import read_choices
 from blinkpilot.console.catalogue import choose, list_models, switch_model, title_of
 from blinkpilot.console.folder import checked_name
-from blinkpilot.console.routes import NAME, CONTEXT, answer, body_of
+from blinkpilot.console.routes import CONTEXT, NAME, answer, body_of
 from blinkpilot.errors import BlinkpilotError, load_module
 from blinkpilot.features.statistics import PUBLISHED, STATISTICS
 from blinkpilot.tomlfile import Section

@@ -16,7 +16,7 @@ from blinkpilot.console.activities.jobs import run_command, without_folder
 from blinkpilot.console.context import Context
 from blinkpilot.console.folder import checked_name, version_of
 from blinkpilot.console.live import channel_to_show
-from blinkpilot.console.routes import NAME, CONTEXT, answer, body_of, query_of
+from blinkpilot.console.routes import CONTEXT, NAME, answer, body_of, query_of
 from blinkpilot.console.routes.status import SignalQuery
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files import Recording, open_recording
