@@ -61,9 +61,17 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, (package, summary) in COMMANDS.items():
         # No abbreviations: each would be a spelling that a later flag could break.
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
         if name == chosen:
             module = load_module(f"{package}.{name}")
             module.configure(command)
+            if example := getattr(module, "EXAMPLE", None):
+                command.epilog = "example:\n" + "\n".join(f"  {line}" for line in example.splitlines())
             command.set_defaults(execute=module.execute)
     return parser
