@@ -7,7 +7,7 @@ blinks of a run on every headset, and it is small for the rebound that follows a
 from collections import deque
 from dataclasses import dataclass
 from itertools import islice
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta
 
@@ -41,6 +41,11 @@ class PeakOptions(Section, frozen=True):
     snr_scale: Annotated[float, Meta(gt=0)] = 1.0
     gap_scale: Annotated[float, Meta(gt=0)] = 1.0
     unevenness_scale: Annotated[float, Meta(gt=0)] = 1.0
+    # What calibration measured of the wearer; None where it did not.
+    sign: Literal["up", "down"] | None = None  # which way their blinks go
+    reaction_s: Annotated[float, Meta(gt=0)] | None = None  # the median from a cue to the first peak of the answer
+    habit_per_min: Annotated[float, Meta(ge=0)] | None = None  # unprompted doubles and triples
+    blink_uv: Annotated[float, Meta(gt=0)] | None = None  # the median size of a deliberate blink
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """What the blink model is told about a run of peaks."""
 
 from collections import deque
+from collections.abc import Iterable
 from itertools import pairwise
 from math import log
 
@@ -21,9 +22,28 @@ DIRECTIONS = {
     "quiet_before": 1, "lone_lately": -1, "crowded_lately": -1,
 }  # fmt: skip
 NAMES = tuple(DIRECTIONS)
+# What each feature reads in a good, ordinary gesture.
+_GOOD = {
+    "size": log(170), "snr": log(28), "size_of_usual": 0.0,
+    "least_of_most": -0.12, "rise_least_of_most": -0.2, "top_spread": 0.12, "ignored_share": 0.0,
+    "longest_gap": 0.3, "gap_spread": 0.08,
+    "width_spread": 0.12, "likeness": 0.96, "height": 0.7,
+    "before": -2.0, "after": -1.8, "detour": 1.0, "muscle": -4.0,
+    "quiet_before": log(3), "lone_lately": 0, "crowded_lately": 0,
+}  # fmt: skip
+HISTORY = ("size_of_usual", "before", "quiet_before", "lone_lately", "crowded_lately")  # what the eyes did earlier
 
 _LONE_S, _CROWDED_S = 20.0, 60.0  # how far back each count looks
 _PAUSE_S = 1.1  # deliberate gestures are further apart than this
+
+
+def flawless(features: Row, names: Iterable[str]) -> Row:
+    """A copy in which the named features are no worse than a good gesture's."""
+    mended = features.copy()
+    for name in names:
+        at = NAMES.index(name)
+        mended[at] = (max if DIRECTIONS[name] > 0 else min)(float(features[at]), _GOOD[name])
+    return mended
 
 
 class RunFeatures:

@@ -1,15 +1,16 @@
 """Live gestures from a model that counts the blinks in a window.
 
 Asked about every window, such a model reports each gesture many times, and natural blinks hundreds of times an
-hour. So the starter model says when a run of blinks has ended, and the window model only names it. Blink and
-SecondBlink come straight from the starter, so stopping never waits for the window model, nor trusts it.
+hour. So the starter model says when a run of blinks has ended, and the window model only names it. Blinks and
+Bursts come straight from the starter, so an answer to a prompt never waits for the window model, nor trusts it.
 """
 
 from collections import deque
 
-from blinkpilot.events import Event, Gesture
+from blinkpilot.events import Event, Gesture, Refused
 from blinkpilot.features import Features
 from blinkpilot.gestures.recogniser import BlinkRecogniser, confidence_needed
+from blinkpilot.gestures.refusals import UNCLEAR
 from blinkpilot.models.bundle import Bundle, load_bundle
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.pipeline.windows import Windows
@@ -47,15 +48,16 @@ class WindowedBlinkRecogniser:
                 events += self._named(self._runs.popleft(), t)
         return sorted(events, key=lambda event: event.t)
 
-    def _named(self, run: Gesture, t: float) -> list[Gesture]:
+    def _named(self, run: Gesture, t: float) -> list[Event]:
         window = next(window for end_t, window in self._recent if end_t >= run.ended_t + TAIL_S)
         probabilities = self._bundle.model.probabilities(self._features(window)[None])[0]
         name, confidence = self._bundle.labels[int(probabilities.argmax())], float(probabilities.max())
+        refusal: list[Event] = [] if run.name == "blink1" else [Refused(t, run.name, *UNCLEAR, run.began_t)]
         if name not in _GESTURES:
-            return []
+            return refusal
         if _GESTURES.index(name) > _GESTURES.index(run.name):
             # The window may also hold earlier, natural blinks. They must not make a command of a smaller gesture.
             name, confidence = run.name, run.confidence
         if name != "blink1" and confidence < self._least_confidence:
-            return []
+            return refusal
         return [Gesture(t, name, confidence, run.began_t, run.ended_t)]

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from blinkpilot.events import Gesture, SecondBlink
+from blinkpilot.events import Burst, Gesture, SecondBlink
 from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.gestures.recogniser import confidence_needed
 from blinkpilot.gestures.runs import Run, RunFinder
@@ -124,3 +124,12 @@ def test_a_blink_at_the_end_of_the_longest_gap_is_counted():
     finder = RunFinder(STARTER.recipe, MINDWAVE, BlinkSettings())
     found = finder.push(simulated_recording(["blink3"] * 12, traits=traits, every_s=4.01).samples())
     assert [len(run.peaks_t) for run in found if isinstance(run, Run) and max(run.sizes_uv) > 100] == [3] * 12
+
+
+def test_every_run_is_a_burst_just_before_its_gesture():
+    events = heard(simulated_recording(LABELS, traits=CALM).samples(), Burst | Gesture)
+    pairs = [(burst, gesture) for burst, gesture in pairwise(events) if isinstance(gesture, Gesture)]
+    assert len(pairs) == 3
+    for burst, gesture in pairs:
+        assert (burst.t, burst.peaks_t[0], f"blink{len(burst.sizes_uv)}") == (gesture.t, gesture.began_t, gesture.name)
+        assert burst.answer

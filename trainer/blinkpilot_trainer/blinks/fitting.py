@@ -53,6 +53,7 @@ def fit_runs(recipe: Recipe, rows: Rows, meant: Indices, seed: int, **manifest: 
 def with_options(recipe: Recipe, **changes: Any) -> Recipe:
     """The recipe with all its peak options written out, so that a later release's defaults cannot change a bundle."""
     options = msgspec.structs.asdict(peak_options(recipe)) | changes
+    options = {name: value for name, value in options.items() if value is not None}
     return msgspec.structs.replace(recipe, features=(Part(recipe.features[0].kind, options),))
 
 
