@@ -5,46 +5,13 @@ import signal
 
 import numpy as np
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from blinkpilot.files import Annotation, open_recording
 from blinkpilot.files.edf.writer import replace_annotations
 from blinkpilot.models.bundle import STARTER_PATH
 from tests.fakes.console import DESKTOP, Site, wait_until, write_simulated
-
-MARKUP = "<img src=x onerror=alert(1)>"
-SMALL_TARGETS = """[...document.querySelectorAll("a, button, select, summary, input")]
-    .map((element) => element.closest(".choice") ?? element).filter((element) => element.checkVisibility())
-    .filter((element) => Math.min(element.offsetWidth, element.offsetHeight) < 44)
-    .map((element) => element.outerHTML)"""
-
-
-def tap(page, name, role="button"):
-    page.get_by_role(role, name=name, exact=True).tap()
-
-
-def tab_to(page, name, role="button"):
-    target = page.get_by_role(role, name=name, exact=True)
-    target.wait_for()
-    for _ in range(60):
-        if target.evaluate("element => element === document.activeElement"):
-            return
-        page.keyboard.press("Tab")
-    raise AssertionError(f"Tab does not reach {name}")
-
-
-def activate(page, name, role="button"):
-    tab_to(page, name, role)
-    page.keyboard.press("Enter")
-
-
-def check_accessible(page):
-    results = Axe().run(page)
-    assert results.violations_count == 0, results.generate_report()
-    assert page.evaluate(SMALL_TARGETS) == []
-    assert page.locator("main").evaluate("main => main.scrollWidth <= main.clientWidth")
-    expect(page.get_by_role("button", name="STOP", exact=True)).to_be_in_viewport(ratio=1)
+from tests.fakes.phone import MARKUP, activate, check_accessible, tab_to, tap
 
 
 def test_record_fix_a_label_calibrate_switch_and_stop(page, site, tmp_path):
@@ -76,10 +43,10 @@ def test_record_fix_a_label_calibrate_switch_and_stop(page, site, tmp_path):
 
     # Three minutes of the same simulator, made faster than they can be recorded.
     longer = write_simulated(tmp_path / "Longer.edf", ("blink1", "blink2", "blink3") * 10, idle_s=60)
-    tap(page, "Record", "link")
+    page.goto(f"{site.url}#record")
     page.get_by_label("Upload a file").set_input_files(longer)
     expect(page.get_by_text("Added Longer.edf.")).to_be_visible()
-    tap(page, "Models", "link")
+    page.goto(f"{site.url}#models")
     page.get_by_label("Learn from").select_option("Longer.edf")
     tap(page, "Calibrate")
     expect(page.get_by_role("progressbar")).to_be_visible()
@@ -106,7 +73,9 @@ def test_by_keyboard_alone(page, site):
     expect(page.locator("#stop-result")).to_contain_text("Stopped.")
     check_accessible(page)
 
-    activate(page, "Label", "link")
+    activate(page, "More", "link")
+    activate(page, "Research tools Not needed for everyday use", "link")
+    activate(page, "Label Correct what a recording says was done", "link")
     activate(page, "Open: a.edf", "link")
     expect(page.get_by_text("Window 1 of 6")).to_be_visible()
     for key in ["x", "ArrowRight", "1", "ArrowRight", "a", "ArrowRight", "3", "u", "ArrowRight", "Delete", "s"]:
@@ -124,7 +93,7 @@ def test_by_keyboard_alone(page, site):
     page.keyboard.press("Escape")
     assert site.outcome()["title"] == "Ended."
 
-    activate(page, "Game", "link")
+    page.goto(f"{site.url}#game")
     tab_to(page, "Start teaching")
     check_accessible(page)
     page.keyboard.press("Enter")
@@ -197,7 +166,7 @@ def test_a_paired_phone_follows_the_feed_and_reads_a_report_whose_script_does_no
         page.goto(f"{site.url}?token={(site.data / 'console-token').read_text().strip()}")
         assert page.url == site.url
         expect(page.locator("#state")).to_contain_text("Locked")
-        tap(page, "Models", "link")
+        page.goto(f"{site.url}#models")
         tap(page, "Report: Mine.bundle", "link")
         expect(page.frame_locator("iframe").locator("p")).to_have_text("As written")
 

@@ -42,7 +42,7 @@ class Activity:
 
 
 def outcome(tone: str, title: str, message: str = "", **results: Any) -> dict[str, Any]:
-    """`tone` is good, calm, warn or bad."""
+    """`tone` is good, calm, warn or bad. The page shows `next` as what to do, and folds `figures` away."""
     return {"tone": tone, "title": title, "message": message, **results}
 
 

@@ -1,7 +1,8 @@
 // The one activity that can be under way: starting it, ending it, its cues, its progress and how it went.
 
-import { button, h, note, refill } from "./dom.js";
+import { button, h, refill } from "./dom.js";
 import { attempt, clearNotice } from "./notices.js";
+import { verdict } from "./parts.js";
 import { request } from "./server.js";
 import { beep } from "./sound.js";
 import { clock } from "./words.js";
@@ -90,9 +91,8 @@ export function activityPanel(home, idle, { steps = {}, offers = () => [], ended
   }
 
   function showOutcome(activity) {
-    const { tone, title: headline, message } = activity.outcome;
     const close = button("", "Close", () => (dismissed = activity.id));
-    return h("div.card", note(tone, headline, message && ` ${message}`), h("div.row", offers(activity), close));
+    return h("div.card", verdict(activity.outcome, offers(activity), close));
   }
 
   return {

@@ -1,76 +1,62 @@
 // Switches between the views, and keeps what surrounds them up to date.
-//
-// A view's module exports `open(argument, signal)`, which gives {element, update(state)}. `signal` aborts on leaving.
 
-import { endActivity, homeOf, soundActivity, titleOf } from "./activity.js";
+import { soundActivity } from "./activity.js";
+import { reviseBanners } from "./banners.js";
 import { button, chip, fill, h, icon, note, refill } from "./dom.js";
 import { clearNotice } from "./notices.js";
+import { connectPark, revisePark } from "./park.js";
 import { follow } from "./server.js";
 import { connectStop, reviseStop } from "./stop.js";
-import * as game from "./views/game.js";
-import * as label from "./views/label.js";
-import * as live from "./views/live.js";
-import * as models from "./views/models.js";
-import * as practice from "./views/practice.js";
-import * as record from "./views/record.js";
-import * as status from "./views/status.js";
-import { capital, stateWords } from "./words.js";
+import { VIEWS, namesUnder, tabOf } from "./views.js";
+import { stateWords } from "./words.js";
 
-const VIEWS = { status, live, record, label, models, practice, game };
-const LOST = {
-  console: "This page cannot reach the chair's computer. Check the Wi-Fi.",
-  daemon: "The chair's driving program is not answering.",
-};
 const find = (selector) => document.querySelector(selector);
 
 let state = { chair: null, activity: null, lost: null };
 let current;
 
-function show() {
+/** A view is fetched when it is first opened, and one that fails leaves STOP working. */
+async function load(name, argument, signal) {
+  try {
+    const view = await import(`./views/${name}.js`);
+    return signal.aborted ? null : view.open(argument && decodeURIComponent(argument), signal);
+  } catch (error) {
+    reportError(error);
+    const reload = button("", "Try again", () => location.reload());
+    return { element: note("bad", "This view did not open.", " Check the Wi-Fi.", reload), update() {} };
+  }
+}
+
+async function show() {
   const [wanted, argument] = location.hash.slice(1).split("/");
   const name = Object.hasOwn(VIEWS, wanted) ? wanted : "status";
-  const isFirst = !current;
+  const [{ title, under }, isFirst, leaving] = [VIEWS[name], !current, new AbortController()];
   current?.leaving.abort();
-  const leaving = new AbortController();
-  current = { name, leaving, ...VIEWS[name].open(argument && decodeURIComponent(argument), leaving.signal) };
-  const heading = h("h1", { tabindex: -1 }, capital(name));
-  fill(find("main"), h("div.stack", heading, current.element));
-  find("main").scrollTop = 0;
-  document.title = `${capital(name)} – Blinkpilot`;
-  for (const link of find("nav").children) link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
-  if (!isFirst) heading.focus({ preventScroll: true });
+  current = { name, leaving };
   clearNotice();
+  const view = await load(name, argument, leaving.signal);
+  if (leaving.signal.aborted) return;
+  current.view = view;
+  const heading = h("h1", { tabindex: -1 }, title);
+  const back = under && h("a.back", { href: `#${under}`, "aria-label": `Back to ${VIEWS[under].title}` }, icon("back"));
+  fill(find("main"), h("div.stack", h("div.row.line.title", back, heading), view.element));
+  find("main").scrollTop = 0;
+  document.body.dataset.view = name;
+  document.title = `${title} – Blinkpilot`;
+  for (const link of find("nav").children) link.ariaCurrent = link.hash === `#${tabOf(name)}` ? "page" : null;
+  if (!isFirst) heading.focus({ preventScroll: true });
   render();
 }
 
 function render() {
   const { chair, activity, lost } = state;
   document.body.classList.toggle("lost", Boolean(lost));
-  refill(
-    find("#lost"),
-    lost,
-    () =>
-      lost &&
-      note("bad", "No connection to the chair.", ` ${LOST[lost]} STOP will not work here: use the stop switch.`),
-  );
-  refill(find("#state"), [lost, chair?.state, chair?.command], () => stateChip(chair, lost));
-  const elsewhere = activity?.running && homeOf(activity) !== current.name && activity.kind;
-  refill(
-    find("#busy"),
-    elsewhere,
-    () =>
-      elsewhere &&
-      note(
-        "calm",
-        "",
-        `${titleOf(activity)} is under way.`,
-        h("a.button", { href: `#${homeOf(activity)}` }, "Show"),
-        button("", "End", endActivity),
-      ),
-  );
   reviseStop(chair);
+  revisePark(chair);
+  reviseBanners(state, current.name);
+  refill(find("#state"), [lost, chair && stateWords(chair)], () => stateChip(chair, lost));
   soundActivity(activity);
-  current.update(state);
+  current.view?.update(state);
 }
 
 function stateChip(chair, lost) {
@@ -80,13 +66,14 @@ function stateChip(chair, lost) {
 }
 
 connectStop();
+connectPark();
 fill(
   find("nav"),
-  Object.keys(VIEWS).map((name) => h("a", { href: `#${name}` }, icon(name), capital(name))),
+  namesUnder(undefined).map((name) => h("a", { href: `#${name}` }, icon(name), VIEWS[name].title)),
 );
 addEventListener("hashchange", show);
+show();
 follow((news) => {
   state = { chair: null, activity: null, ...news, lost: !news ? "console" : news.chair ? null : "daemon" };
   render();
 });
-show();

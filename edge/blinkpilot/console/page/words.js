@@ -35,10 +35,11 @@ export function featureWords(name) {
 const MOTIONS = { forward: "Moving forward", reverse: "Reversing", left: "Turning left", right: "Turning right" };
 
 /** How a chair's state, real or on screen, is shown: a tone, an icon and a title. */
-export function stateWords({ state, command }) {
+export function stateWords({ state, command, parked }) {
+  if (parked && state === "locked") return { tone: "calm", shape: "park", title: "Parked" };
   if (state === "locked") return { tone: "calm", shape: "lock", title: "Locked" };
-  if (state === "arming") return { tone: "warn", shape: "eye", title: "Unlocking" };
-  if (state === "armed") return { tone: "good", shape: "unlock", title: "Ready to drive" };
+  if (state === "arming") return { tone: "warn", shape: "eye", title: "Arming" };
+  if (state === "armed") return { tone: "good", shape: "unlock", title: "Armed" };
   if (state === "moving") return { tone: "warn", shape: command ?? "forward", title: MOTIONS[command] ?? "Moving" };
   return { tone: "warn", shape: "warn", title: capital(state) };
 }

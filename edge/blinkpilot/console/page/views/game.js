@@ -3,6 +3,7 @@
 import { activityPanel, startActivity } from "../activity.js";
 import { button, card, enable, field, fill, h, icon, refill, select } from "../dom.js";
 import { attempt, notify } from "../notices.js";
+import { table } from "../parts.js";
 import { colour, surface } from "../plot.js";
 import { request } from "../server.js";
 import { clock, when } from "../words.js";
@@ -98,29 +99,13 @@ function gameStep(press) {
 
 function scoreTable(scores) {
   if (!scores.length) return h("p.soft", "Rounds that a model steered will be listed here.");
-  const cells = (tag, values, attributes = {}) =>
-    h(
-      "tr",
-      values.map((value) => h(tag, attributes, value)),
-    );
-  return h(
-    "table",
-    h("thead", cells("th", ["Played", "Caught", "Streak", "Rating"], { scope: "col" })),
-    h(
-      "tbody",
-      scores
-        .toReversed()
-        .slice(0, 20)
-        .map((score) =>
-          cells("td", [
-            [when(score.played_at), h("p.soft.small", score.model)],
-            `${score.caught} of ${score.boxes}`,
-            score.streak,
-            score.rating ? `${score.rating} of 5` : "None",
-          ]),
-        ),
-    ),
-  );
+  const row = (score) => [
+    [when(score.played_at), h("p.soft.small", score.model)],
+    `${score.caught} of ${score.boxes}`,
+    score.streak,
+    score.rating ? `${score.rating} of 5` : "None",
+  ];
+  return table(["Played", "Caught", "Streak", "Rating"], scores.toReversed().slice(0, 20).map(row));
 }
 
 function stages({ models, recipes }) {
@@ -172,13 +157,13 @@ function stages({ models, recipes }) {
 
 export function open(_, signal) {
   const press = keyboard(signal);
-  const [forms, table] = [h("div.stack"), h("div")];
+  const [forms, scores] = [h("div.stack"), h("div")];
 
   async function refresh() {
     const answer = await attempt(() => request("GET", "game"));
     if (!answer) return;
     fill(forms, stages(answer));
-    fill(table, scoreTable(answer.scores));
+    fill(scores, scoreTable(answer.scores));
   }
 
   async function rate(round, rating) {
@@ -199,7 +184,7 @@ export function open(_, signal) {
       ),
     );
   refresh();
-  return activityPanel("game", h("div.columns", forms, card("Scores", table)), {
+  return activityPanel("game", h("div.columns", forms, card("Scores", scores)), {
     steps: { game: () => gameStep(press) },
     offers: ({ outcome }) => outcome.round != null && ratings(outcome.round),
     ended: refresh,

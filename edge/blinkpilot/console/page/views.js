@@ -1,0 +1,22 @@
+// The table of views. Each is views/NAME.js, is opened at #NAME, and has the icon NAME.
+//
+// A view's module exports `open(argument, signal)`, which gives {element, update(state)}. `signal` aborts on leaving.
+// `under` names the view that lists it. One without is a tab.
+
+export const VIEWS = {
+  status: { title: "Status" },
+  practice: { title: "Practice" },
+  more: { title: "More" },
+
+  research: { under: "more", title: "Research tools", about: "Not needed for everyday use" },
+
+  live: { under: "research", title: "Live signal", about: "The trace and its rhythms" },
+  record: { under: "research", title: "Record", about: "Make, upload and download recordings" },
+  label: { under: "research", title: "Label", about: "Correct what a recording says was done" },
+  models: { under: "research", title: "Models", about: "Train, compare and switch" },
+  game: { under: "research", title: "Game", about: "Catch boxes by imagined movement" },
+};
+
+export const namesUnder = (parent) => Object.keys(VIEWS).filter((name) => VIEWS[name].under === parent);
+
+export const tabOf = (name) => (VIEWS[name].under ? tabOf(VIEWS[name].under) : name);

@@ -1,0 +1,5 @@
+// The tools for recording, labelling and training.
+
+import { menuOf } from "../parts.js";
+
+export const open = () => ({ element: menuOf("research"), update() {} });
