@@ -14,7 +14,7 @@ from blinkpilot.console.activities.activity import Busy, sentence
 from blinkpilot.console.chair import NotLocked
 from blinkpilot.console.context import Context
 from blinkpilot.console.folder import NotFound
-from blinkpilot.console.routes import CONTEXT, activities, answer, game, models, recordings, status
+from blinkpilot.console.routes import CONTEXT, activities, answer, game, headset, models, recordings, status
 from blinkpilot.control.client import NoDaemon
 from blinkpilot.errors import BlinkpilotError
 
@@ -26,7 +26,8 @@ _STATUSES = {NotFound: 404, Busy: 409, NotLocked: 503, NoDaemon: 503}
 def make_app(context: Context, access: Access) -> web.Application:
     app = web.Application(middlewares=[access.middleware(), _explain], client_max_size=MAX_BODY_BYTES)
     app[CONTEXT] = context
-    for module in (status, recordings, models, activities, game):
+    app[headset.FOUND] = {}
+    for module in (status, recordings, models, activities, game, headset):
         app.add_routes(module.routes)
     app.router.add_get("/", _index)
     app.router.add_static("/page", PAGE)
