@@ -18,7 +18,7 @@ lint: .venv/.dev
 	$(BIN)/mypy
 
 test-slow: .venv/.dev
-	.ci/system-packages debootstrap qemu-user-static
+	.ci/system-packages debootstrap qemu-user-static qemu-system-x86 ngspice
 	$(BIN)/pytest -q -m slow
 	$(BIN)/python -m tests.mutation
 

@@ -3,37 +3,25 @@
 import os
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
-
-@pytest.fixture(scope="session")
-def cache():
-    folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "blinkpilot-tests"
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder
+from tests.fakes.guest import CACHE, debian_mirror
 
 
 @pytest.fixture(scope="session")
-def debootstrap(cache):
+def debootstrap():
     """`debootstrap(name, suite, *options)` gives a cached root, which must not be changed."""
     if os.geteuid() != 0 or not shutil.which("debootstrap"):
         pytest.skip("needs root and debootstrap")
 
     def bootstrap(name, suite, *options):
-        root, draft = cache / name, cache / f"{name}.part"
+        root, draft = CACHE / name, CACHE / f"{name}.part"
         if not root.exists():
             shutil.rmtree(draft, ignore_errors=True)
-            command = ["debootstrap", "--variant=minbase", *options, suite, draft, *_mirror()]
+            command = ["debootstrap", "--variant=minbase", *options, suite, draft, *debian_mirror()]
             subprocess.run(["unshare", "--mount", *command], check=True)
             draft.rename(root)
         return root
 
     return bootstrap
-
-
-def _mirror():
-    """With none found, debootstrap uses its default."""
-    query = ["apt-get", "indextargets", "--format", "$(REPO_URI)", "Origin: Debian", "Label: Debian"]
-    return subprocess.run(query, capture_output=True, text=True).stdout.split()[:1]
