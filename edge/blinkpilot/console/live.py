@@ -10,7 +10,7 @@ from blinkpilot.console.rhythms import Rhythms
 from blinkpilot.control.protocol import Message, Samples, Status
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Gesture, LinkState
-from blinkpilot.pipeline.frontend import blink_columns
+from blinkpilot.pipeline.channels import blink_channels
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.stream import StreamInfo
 
@@ -80,6 +80,6 @@ def channel_to_show(info: StreamInfo, blink: BlinkSettings, asked: int | None) -
     if asked is not None and 0 <= asked < len(info.channels):
         return asked
     try:
-        return blink_columns(info, blink)[0][0]
+        return blink_channels(info, blink)[0]
     except BlinkpilotError:
         return 0

@@ -57,7 +57,7 @@ class Peak:
 
 
 class PeakFinder:
-    """Takes a low-passed signal in which blinks go up. `noise_uv` is kept current by the caller."""
+    """Takes a low-passed signal. `noise_uv` is kept current by the caller."""
 
     def __init__(self, options: PeakOptions, rate_hz: float) -> None:
         self.noise_uv = 0.0
@@ -75,21 +75,30 @@ class PeakFinder:
         self._run: list[Peak] = []
         self._latest: deque[Peak] = deque(maxlen=2)  # outlives the run, as a rebound may
 
-    def push(self, values: list[float]) -> list[Peak]:
-        """Returns the peaks that these samples confirm."""
-        found, recent = [], self._recent
+    def push(self, values: list[float], sign: float) -> list[Peak]:
+        """Returns the peaks that these samples confirm, once `sign` has turned them so that blinks go up."""
+        found, recent, climbing = [], self._recent, self._climbing
+        before = recent[0] if recent else sign * values[0]
         for value in values:
+            value *= sign
             self._now += 1
-            if recent:
-                if value < recent[0] and self._climbing:
-                    self._consider(recent[0])
-                self._climbing = value > recent[0]
+            if climbing and value < before:
+                self._consider(before)
+            climbing, before = value > before, value
             recent.appendleft(value)
-            if self._run and self._now - (last := self._run[-1]).at <= self._fall and not self._candidate:
+            if self._candidate:
+                if peak := self._confirm(self._candidate, value):
+                    found.append(peak)
+            elif self._run and self._now - (last := self._run[-1]).at <= self._fall:
                 last.size_uv = max(last.size_uv, last.top_uv - value)
-            if self._candidate and (peak := self._confirm(self._candidate, value)):
-                found.append(peak)
+        self._climbing = climbing
         return found
+
+    def forget(self) -> None:
+        """The signal has been turned over, so what was under way means nothing."""
+        self._candidate, self._run, self._climbing = None, [], False
+        self._recent.clear()
+        self._latest.clear()
 
     def finished_run(self) -> list[Peak]:
         """The run's peaks, once no further blink can belong to it; until then, none."""
@@ -130,6 +139,8 @@ class PeakFinder:
 
     def _consider(self, top_uv: float) -> None:
         rise_uv = top_uv - min(self._recent)
+        if rise_uv < 0.7 * self._options.min_size_uv:
+            return
         higher = self._candidate is None or top_uv > self._candidate.top_uv
         spaced = not self._run or self._now - self._run[-1].at > self._spacing
         if rise_uv >= 0.7 * self._least_uv() and higher and spaced:

@@ -33,7 +33,12 @@ class BlinkRecogniser:
         self._runs = RunFinder(bundle.recipe, info, blink, start_s)
         self._needed = [confidence_needed(each, blink.sensitivity) for each in self._runs.options.thresholds]
         self._needed_to_answer = confidence_needed(_ANSWER_THRESHOLD, blink.sensitivity)
-        self.columns = self._runs.frontend.columns
+        self.columns = self.blink_channels = self._runs.columns
+
+    @property
+    def sign(self) -> int:
+        """+1 while blinks are read as going up and -1 as down; 0 until the signal shows it, if nothing else says."""
+        return self._runs.sign
 
     def push(self, samples: Floats) -> list[Event]:
         events: list[Event] = []

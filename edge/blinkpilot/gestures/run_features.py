@@ -53,9 +53,10 @@ class RunFeatures:
         self._options, self._rate_hz = options, rate_hz
         self._past: deque[list[Peak]] = deque(maxlen=48)
 
-    def __call__(self, peaks: list[Peak], ignored_uv: float, noise_uv: float, window: Floats, end: int) -> Row:
-        """`window` is (wave, muscle) by samples, and ends just before stream index `end`."""
-        wave, muscle = window
+    def __call__(
+        self, peaks: list[Peak], ignored_uv: float, noise_uv: float, wave: Floats, muscle: Floats, end: int
+    ) -> Row:
+        """`wave` and `muscle` end just before stream index `end`."""
         judged = peaks[-4:]
         margin = self._samples(1.2)
         at = [max(peak.at - end + len(wave), margin) for peak in judged]

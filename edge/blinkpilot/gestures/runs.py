@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.events import Blink, SecondBlink
+from blinkpilot.events import Blink, Notice, SecondBlink
 from blinkpilot.features import Row
 from blinkpilot.gestures.peaks import Peak, PeakFinder, PeakOptions
 from blinkpilot.gestures.run_features import RunFeatures
+from blinkpilot.gestures.sign import SPAN_S, STRIDE_S, SignFinder, contradiction
 from blinkpilot.models.recipe import Recipe
-from blinkpilot.pipeline.frontend import Frontend
+from blinkpilot.pipeline.blink_signal import BlinkSignal
+from blinkpilot.pipeline.channels import blink_channels, blink_sign
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.stream import Floats, StreamInfo
 from blinkpilot.tomlfile import convert
@@ -20,6 +22,7 @@ FEATURE_KIND = "blink_runs"
 # A stop forgives more than a gesture does: (of max_gap_s, of min_share). Forgiving both at once lets ripples in.
 _STOP_PAIRS = ((1.0, 0.45), (1.35, 0.8))
 _NOISE_LAG_S, _NOISE_EVERY_S = 0.06, 0.5
+_WAVE, _MUSCLE = 0, 1
 
 
 @dataclass(frozen=True)
@@ -42,22 +45,29 @@ def peak_options(recipe: Recipe) -> PeakOptions:
 
 
 class RunFinder:
+    """Where nothing says which way blinks go, it finds none until the signal has shown that."""
+
     def __init__(self, recipe: Recipe, info: StreamInfo, blink: BlinkSettings, start_s: float = 0.0) -> None:
         self.options = peak_options(recipe)
-        self.frontend = Frontend(recipe, info, blink, start_s)
-        self._recipe = recipe
-        self._origin_s = start_s - self.frontend.delay_s - _lag_s(recipe)
+        self.columns = blink_channels(info, blink)
+        self.sign = blink_sign(info, blink, self.options.sign)
+        self.sign_finder = SignFinder(recipe.rate_hz)
+        self._sign_is_given, self._sign_is_set, self._warned = bool(self.sign), blink.sign != "auto", False
+        self._signal = BlinkSignal(recipe, info, self.columns, start_s)
+        self._rate_hz, self._window = recipe.rate_hz, recipe.window
+        self._origin_s = start_s - self._signal.delay_s - _lag_s(recipe)
         self._peaks = PeakFinder(self.options, recipe.rate_hz)
         self._features = RunFeatures(self.options, recipe.rate_hz)
         self._noise_every = recipe.hop * max(1, round(_NOISE_EVERY_S * recipe.rate_hz / recipe.hop))
+        self._sign_every = self._noise_every * round(STRIDE_S / _NOISE_EVERY_S)
         self._previous: Peak | None = None
 
-    def push(self, samples: Floats) -> Iterator[Blink | SecondBlink | Run]:
-        ring, finder, hop = self.frontend.ring, self._peaks, self._recipe.hop
-        for t in self.frontend.push(samples):
-            if ring.count % self._noise_every == 0:
-                finder.noise_uv = self._noise_uv()
-            for peak in finder.push(ring.latest(hop)[0, 0].tolist()):
+    def push(self, samples: Floats) -> Iterator[Blink | SecondBlink | Notice | Run]:
+        signal, finder = self._signal, self._peaks
+        for t, wave in signal.push(samples):
+            if signal.count % self._noise_every == 0:
+                yield from self._survey(t)
+            for peak in finder.push(wave, self.sign):
                 yield Blink(t, self._time_of(peak))
                 if self._previous and (share := self._pairing(self._previous, peak)):
                     yield SecondBlink(t, self._time_of(self._previous), share)
@@ -65,29 +75,47 @@ class RunFinder:
             if run := finder.finished_run():
                 yield self._describe(t, run)
 
+    def _survey(self, t: float) -> Iterator[Notice]:
+        """Keeps the noise level and the sign up to date."""
+        count, finder = self._signal.count, self.sign_finder
+        wave = self._signal.latest(_WAVE, min(count, self._window))
+        self._peaks.noise_uv = _noise_uv(wave, self._rate_hz)
+        if count % self._sign_every or count < (span := round(SPAN_S * self._rate_hz)):
+            return
+        finder.push(wave[-span:])
+        if finder.sign == self.sign:
+            self._warned = False
+        elif not self._sign_is_given:
+            self.sign = finder.sign
+            self._peaks.forget()
+        elif finder.sure and not self._warned:
+            self._warned = True
+            yield contradiction(t, finder.sign, self._sign_is_set)
+
     def _time_of(self, peak: Peak) -> float:
-        return self._origin_s + peak.at / self._recipe.rate_hz
+        return self._origin_s + peak.at / self._rate_hz
 
     def _pairing(self, first: Peak, second: Peak) -> float:
         """How alike in size two peaks are, up to 1; 0 if they are no pair."""
-        gap = (second.at - first.at) / self._recipe.rate_hz / self.options.max_gap_s
+        gap = (second.at - first.at) / self._rate_hz / self.options.max_gap_s
         share = min(first.size_uv, second.rise_uv) / max(first.size_uv, second.rise_uv)
         return share * any(gap <= most and share >= least * self.options.min_share for most, least in _STOP_PAIRS)
 
-    def _noise_uv(self) -> float:
-        """The background's typical change in 60 ms. A low quantile passes over the blinks in the window."""
-        ring, lag = self.frontend.ring, max(1, round(_NOISE_LAG_S * self._recipe.rate_hz))
-        wave = ring.latest(min(ring.count, self._recipe.window))[0, 0]
-        changes = np.abs(wave[lag::2] - wave[:-lag:2])
-        rank = len(changes) // 3
-        return 1.6 * float(np.partition(changes, rank)[rank])
-
     def _describe(self, t: float, run: list[Peak]) -> Run:
-        ring, strong = self.frontend.ring, self._peaks.strong(run)
+        signal, strong = self._signal, self._peaks.strong(run)
         ignored_uv = max((peak.size_uv for peak in run if peak not in strong), default=0.0)
-        window = ring.latest(self._recipe.window)[:, 0]
-        features = self._features(strong, ignored_uv, max(self._peaks.noise_uv, 0.5), window, ring.count)
+        wave, muscle = self.sign * signal.latest(_WAVE, self._window), signal.latest(_MUSCLE, self._window)
+        features = self._features(strong, ignored_uv, max(self._peaks.noise_uv, 0.5), wave, muscle, signal.count)
         return Run(t, tuple(map(self._time_of, strong)), tuple(peak.size_uv for peak in strong), features)
+
+
+def _noise_uv(wave: Floats, rate_hz: float) -> float:
+    """The background's typical change in 60 ms. A low quantile passes over the blinks in the window."""
+    lag = max(1, round(_NOISE_LAG_S * rate_hz))
+    changes = np.abs(wave[lag::2] - wave[:-lag:2])
+    rank = len(changes) // 3
+    changes.partition(rank)
+    return 1.6 * float(changes[rank])
 
 
 def _lag_s(recipe: Recipe) -> float:

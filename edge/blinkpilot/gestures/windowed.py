@@ -33,7 +33,12 @@ class WindowedBlinkRecogniser:
         self._recent: deque[tuple[float, Floats]] = deque(maxlen=kept)
         self._runs: deque[Gesture] = deque()  # the starter's, waiting for their windows
         self._least_confidence = confidence_needed(0.5, blink.sensitivity)
-        self.columns = sorted({*self._starter.columns, *self._windows.frontend.columns})
+        self.blink_channels = self._starter.blink_channels
+        self.columns = sorted({*self.blink_channels, *self._windows.frontend.columns})
+
+    @property
+    def sign(self) -> int:
+        return self._starter.sign
 
     def push(self, samples: Floats) -> list[Event]:
         events: list[Event] = []

@@ -19,8 +19,8 @@ class FilterBank:
     def __init__(self, filters: Sequence[Sections], channels: int, hop: int) -> None:
         states = 2 * max(len(sections) for sections in filters)
         self._hop = hop
-        self._step = np.stack([_hop_matrix(sections, hop, states) for sections in filters])
-        self._rest = np.stack([_rest_state(sections, states) for sections in filters])
+        self._step = np.stack([hop_matrix(sections, hop, states) for sections in filters])
+        self._rest = np.stack([rest_state(sections, states) for sections in filters])
         self._work = np.zeros((len(filters), channels, hop + states))
         self._seeded = False
 
@@ -37,7 +37,7 @@ class FilterBank:
         return result[..., :hop]
 
 
-def _hop_matrix(sections: Sections, hop: int, states: int) -> Floats:
+def hop_matrix(sections: Sections, hop: int, states: int) -> Floats:
     """Runs the cascade (transposed direct form II) on each unit input and unit state at once."""
     rows = np.eye(hop + states)
     for step in range(hop):
@@ -52,7 +52,7 @@ def _hop_matrix(sections: Sections, hop: int, states: int) -> Floats:
     return np.ascontiguousarray(rows.T)
 
 
-def _rest_state(sections: Sections, states: int) -> Floats:
+def rest_state(sections: Sections, states: int) -> Floats:
     """The state that a constant input of 1 settles to."""
     rest, x = np.zeros(states), 1.0
     for index, (b0, b1, b2, _, a1, a2) in enumerate(sections):

@@ -5,15 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.headsets.profiles import profile_of
 from blinkpilot.models.recipe import ANY_CHANNEL, BLINK_CHANNEL, Recipe
+from blinkpilot.pipeline.channels import blink_channels, blink_sign
 from blinkpilot.pipeline.filters import FilterBank
-from blinkpilot.pipeline.resample import Resampler
+from blinkpilot.pipeline.resample import Resampler, require_usable_rate
 from blinkpilot.pipeline.ring import Ring
 from blinkpilot.pipeline.settings import BlinkSettings
-from blinkpilot.stream import Floats, StreamInfo, channel_key
+from blinkpilot.stream import Floats, StreamInfo
 
-MIN_RATE_HZ, MAX_RATE_HZ = 40.0, 4096.0
 _SLICE = 8192  # bounds the working memory when a caller pushes a whole file at once
 
 
@@ -25,11 +24,7 @@ class Frontend:
     """
 
     def __init__(self, recipe: Recipe, info: StreamInfo, blink: BlinkSettings, start_s: float = 0.0) -> None:
-        if not MIN_RATE_HZ <= info.rate_hz <= MAX_RATE_HZ:
-            raise BlinkpilotError(
-                f"the signal's rate is {info.rate_hz:g} Hz, outside the {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz "
-                "that models can run on. Check the rate, or record at 128 to 512 Hz."
-            )
+        require_usable_rate(info.rate_hz)
         self.columns, self._blink_sign = _pick_channels(recipe, info, blink)
         self._columns, width = np.array(self.columns), len(recipe.channels)
         self._hop, self._source_hz, self._start_s = recipe.hop, info.rate_hz, start_s
@@ -78,21 +73,10 @@ def _pick_channels(recipe: Recipe, info: StreamInfo, blink: BlinkSettings) -> tu
 
 
 def blink_columns(info: StreamInfo, blink: BlinkSettings) -> tuple[list[int], int]:
-    """The columns that show blinks and their sign: from the settings, or else from what the headset is."""
-    profile = profile_of(info.headset)
-    sign = {"up": 1, "down": -1, "auto": profile.blink_sign if profile else 0}[blink.sign]
-    if not sign or not (blink.channels or profile):
+    """The columns that show blinks and their sign, for a model that must know the sign from its first sample."""
+    if not (sign := blink_sign(info, blink)):
         raise BlinkpilotError(
-            "the signal does not say which headset made it, so the blink channel and its sign are unknown. "
-            "Give --headset, or set both `channels` and `sign` under [blink] in the configuration."
+            "the signal does not say which headset made it, so the sign of its blinks is unknown. "
+            "Give --headset, or set `sign` under [blink] in the configuration."
         )
-    if blink.channels or not profile:
-        return info.find(blink.channels), sign
-    present = {channel_key(name) for name in info.channels}
-    names = [name for name in profile.blink_channels if channel_key(name) in present]
-    if not names:
-        raise BlinkpilotError(
-            f"a {profile.name} shows blinks at {' or '.join(profile.blink_channels)}, but the signal has "
-            f"{', '.join(info.channels)}. Set `channels` under [blink] to those nearest the eyes."
-        )
-    return info.find(names), sign
+    return blink_channels(info, blink), sign
