@@ -1,5 +1,6 @@
-"""What is changed in the field, from the console or by `deploy`. It is laid over the configuration file."""
+"""What is changed in the field, from the console or by `deploy`, and the file that keeps it."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,68 +10,121 @@ from msgspec.structs import asdict, replace
 from blinkpilot.config import Config
 from blinkpilot.drive.settings import ScanSeconds
 from blinkpilot.errors import BlinkpilotError
+from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.overlay import DRIVE_KEYS, drive_value, with_drive, with_headset
 from blinkpilot.storage import replacing
 from blinkpilot.tomlfile import MAX_BYTES, Section, convert
 
 FORMAT = 1
 FILE_NAME = "choices.json"
+STARTER = "starter"  # as a model: the one that comes with the program, whatever the configuration names
+_PORT = re.compile(r"/dev/(tty[A-Za-z]+\d+|rfcomm\d+|pts/\d+|serial/by-(id|path)/[^/]+)(@\w+)?")
 
 
 class Choices(Section, frozen=True):
-    """None leaves a value as it is configured. A relative path is from the data folder."""
+    """None leaves a value as it is configured. A relative path is from the data folder.
+
+    A new kind of choice is a new field with a default, and a line in `laid_over`. Older files then still open.
+    """
 
     format: Annotated[int, msgspec.Meta(ge=1, le=FORMAT)] = FORMAT
     model: str | None = None
     previous_model: str | None = None
     sensitivity: Annotated[float, msgspec.Meta(ge=0, le=1)] | None = None
     scan_s: ScanSeconds | None = None
+    source: str | None = None  # a headset's address
+    speech: bool | None = None
+    drive: dict[str, Any] = msgspec.field(default_factory=dict)  # keys of [drive], from DRIVE_KEYS
+
+    def __post_init__(self) -> None:
+        if any(path is not None and (not path or "\0" in path) for path in (self.model, self.previous_model)):
+            raise ValueError("a model must be a path")
+        if self.source is not None:
+            _require_headset(SourceSettings(address=self.source))
+        for key, value in self.drive.items():
+            if key not in DRIVE_KEYS:
+                raise ValueError(f"'{key}' can be set only in the configuration file")
+            self.drive[key] = drive_value(key, value)
+
+    def changed(self, **changes: Any) -> "Choices":
+        """A new `model` makes the old one the previous."""
+        if isinstance(changes.get("model"), Path):
+            changes["model"] = str(changes["model"])
+        if changes.get("model", self.model) != self.model:
+            changes.setdefault("previous_model", self.model)
+        return convert(asdict(self) | changes, Choices, "the new setting")
+
+    def encoded(self) -> bytes:
+        """What is not chosen is left out, so that an earlier release can read the file for as long as possible."""
+        chosen = {key: value for key, value in asdict(self).items() if value not in (None, {}, ())}
+        return msgspec.json.format(msgspec.json.encode(chosen)) + b"\n"
+
+    def laid_over(self, config: Config) -> Config:
+        """The configuration with these choices, cut down to its ceilings."""
+        blink, outputs = config.blink, config.outputs
+        if self.model is not None:
+            blink = replace(blink, model=model_path(config.data_path, self.model))
+        if self.sensitivity is not None:
+            blink = replace(blink, sensitivity=self.sensitivity)
+        if self.speech is not None:
+            outputs = replace(outputs, speech=self.speech)
+        config = with_drive(replace(config, blink=blink, outputs=outputs), self.drive, self.scan_s)
+        return with_headset(config, self.source) if self.source else config
 
 
-def read_choices(data_path: Path) -> Choices:
-    path = data_path / FILE_NAME
+def model_path(data_path: Path, choice: str) -> str | None:
+    """None is the starter model."""
+    return None if choice == STARTER else str(data_path / choice)
+
+
+def read_choices(folder: Path) -> Choices:
+    path = folder / FILE_NAME
     try:
         with path.open("rb") as file:
-            return msgspec.json.decode(file.read(MAX_BYTES), type=Choices)
+            return msgspec.json.decode(file.read(MAX_BYTES).removeprefix(b"\xef\xbb\xbf"), type=Choices)
     except (FileNotFoundError, NotADirectoryError):
         return Choices()
     except OSError as error:
         raise BlinkpilotError(f"cannot read {path}: {error.strerror}. Check its permissions.") from None
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise BlinkpilotError(
             f"{path} is damaged or from a later release ({error}). Delete it to return to the configured settings."
         ) from None
 
 
-def change_choices(data_path: Path, **changes: Any) -> Choices:
-    """Stores a new `model`, `sensitivity` or `scan_s`. The daemon takes it up on a reload or a restart."""
-    old = read_choices(data_path)
-    if isinstance(changes.get("model"), Path):
-        changes["model"] = str(changes["model"])
-    if changes.get("model", old.model) != old.model:
-        changes.setdefault("previous_model", old.model)
-    choices = convert(asdict(old) | changes, Choices, "the new setting")
+def readable_choices(folder: Path) -> Choices:
+    """The stored choices, or none if their file is damaged. For mending it: nothing may drive by these."""
     try:
-        data_path.mkdir(parents=True, exist_ok=True)
+        return read_choices(folder)
+    except BlinkpilotError:
+        return Choices()
+
+
+def store_choices(folder: Path, choices: Choices) -> None:
+    """The daemon takes them up on a reload or a restart."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise BlinkpilotError(f"cannot make {data_path}: {error.strerror}. Check data_dir.") from None
-    with replacing(data_path / FILE_NAME) as file:
-        file.write(msgspec.json.format(msgspec.json.encode(choices)) + b"\n")
+        raise BlinkpilotError(f"cannot make {folder}: {error.strerror}. Check data_dir.") from None
+    with replacing(folder / FILE_NAME) as file:
+        file.write(choices.encoded())
+
+
+def change_choices(folder: Path, **changes: Any) -> Choices:
+    store_choices(folder, choices := read_choices(folder).changed(**changes))
     return choices
 
 
-def switch_back(data_path: Path) -> Choices:
+def switch_back(folder: Path) -> Choices:
     """Swaps the model with the one before it."""
-    return change_choices(data_path, model=read_choices(data_path).previous_model)
+    return change_choices(folder, model=read_choices(folder).previous_model)
 
 
 def with_choices(config: Config) -> Config:
-    choices, blink, drive = read_choices(config.data_path), config.blink, config.drive
-    if choices.model is not None:
-        blink = replace(blink, model=str(config.data_path / choices.model))
-    if choices.sensitivity is not None:
-        blink = replace(blink, sensitivity=choices.sensitivity)
-    if choices.scan_s is not None and drive.menu:
-        # Never so slow that the chair locks before its last item has been offered.
-        slowest_s = (drive.idle_s - drive.quiet_s) / len(drive.menu) - 1e-9
-        drive = replace(drive, scan_s=min(choices.scan_s, slowest_s))
-    return replace(config, blink=blink, drive=drive)
+    return read_choices(config.data_path).laid_over(config)
+
+
+def _require_headset(source: SourceSettings) -> None:
+    """Or whoever could choose the headset could drive the chair with a recording."""
+    if source.kind in ("file", "sim", "lsl") or ("/" in source.where and not _PORT.fullmatch(source.where)):
+        raise ValueError(f"{source.address} is not a headset. Choose one from those that were found")

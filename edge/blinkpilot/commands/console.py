@@ -28,7 +28,7 @@ def execute(args: argparse.Namespace) -> int:
         raise BlinkpilotError(f"there is no port {args.port}. Give --port a number up to 65535.")
     if not args.host:
         raise BlinkpilotError("--host is empty. Give an address, such as 0.0.0.0 for every network.")
-    shop = Context(args.config)
+    shop = Context(args.config, play=(args.source or "").strip().lower().startswith(("sim", "file")))
     access = access_for(args.host, shop.data_path)
     if args.pair:
         show_pairing(access, args.port)

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from blinkpilot.daemon.service import Options, serve
+from blinkpilot.daemon.loading import Options
+from blinkpilot.daemon.service import serve
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -12,7 +13,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--model", metavar="BUNDLE", help="default: the configured one, or the starter blink model")
     parser.add_argument("--dry-run", action="store_true", help="do everything but touch pins")
     parser.add_argument("--json", action="store_true", help="print each event as one line of JSON")
+    parser.add_argument("--play", action="store_true", help=argparse.SUPPRESS)  # for `console --source sim:`
 
 
 def execute(args: argparse.Namespace) -> None:
-    serve(Options(args.config, args.source, args.model, args.dry_run, args.json))
+    serve(Options(args.config, args.source, args.model, args.dry_run or args.play, args.json, args.play))

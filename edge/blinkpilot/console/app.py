@@ -14,7 +14,18 @@ from blinkpilot.console.activities.activity import Busy, sentence
 from blinkpilot.console.chair import NotLocked
 from blinkpilot.console.context import Context
 from blinkpilot.console.folder import NotFound
-from blinkpilot.console.routes import CONTEXT, activities, answer, game, headset, models, recordings, status
+from blinkpilot.console.routes import (
+    CONTEXT,
+    activities,
+    answer,
+    game,
+    headset,
+    models,
+    park,
+    recordings,
+    settings,
+    status,
+)
 from blinkpilot.control.client import NoDaemon
 from blinkpilot.errors import BlinkpilotError
 
@@ -27,7 +38,7 @@ def make_app(context: Context, access: Access) -> web.Application:
     app = web.Application(middlewares=[access.middleware(), _explain], client_max_size=MAX_BODY_BYTES)
     app[CONTEXT] = context
     app[headset.FOUND] = {}
-    for module in (status, recordings, models, activities, game, headset):
+    for module in (status, recordings, models, activities, game, headset, park, settings):
         app.add_routes(module.routes)
     app.router.add_get("/", _index)
     app.router.add_static("/page", PAGE)

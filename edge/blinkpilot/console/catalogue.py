@@ -6,10 +6,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from msgspec.structs import asdict
-
-from blinkpilot.choices import change_choices, read_choices
+from blinkpilot.choices import STARTER, model_path, readable_choices
 from blinkpilot.console.activities.game_rules import DIRECTIONS
+from blinkpilot.console.choosing import choose
 from blinkpilot.console.context import Context
 from blinkpilot.console.folder import version_of
 from blinkpilot.control.protocol import Status
@@ -44,19 +43,22 @@ def _summary(path: Path, _version: str) -> Summary:
 
 
 def title_of(model: str | Path | None) -> str:
-    return Path(model).stem if model else "Starter model"
+    return Path(model).stem if model and model not in (STARTER, STARTER_PATH) else "Starter model"
 
 
 def list_models(context: Context) -> dict[str, Any]:
-    """The configured model has no name. It comes last, after the folder's, newest first."""
-    choices, configured = read_choices(context.data_path), context.config.blink.model
+    """The configured model has no name. It comes last, after the folder's, newest first, and the starter."""
+    choices, configured = readable_choices(context.kept_path), context.config.blink.model
+    status = context.chair.status
     in_use = Path(context.config_in_use().blink.model or STARTER_PATH)
     paths = {path.name: path for path in context.models.files() if str(path) != configured}
+    if configured:
+        paths[STARTER] = STARTER_PATH
     models = [
         {
             "name": name,
             "title": title_of(path if name else configured),
-            "in_use": path == in_use and context.chair.status is not None,
+            "in_use": path == in_use and status is not None and not status.trouble,
             "report": bool(name) and path.with_suffix(".html").is_file(),
             **vars(summary_of(path)),
         }
@@ -67,25 +69,8 @@ def list_models(context: Context) -> dict[str, Any]:
 
 
 async def switch_model(context: Context, choice: str | None) -> Status:
-    """`choice` is a path from the data folder, or None for the configured model."""
-    path = context.data_path / (choice or context.config.blink.model or STARTER_PATH)
+    """`choice` is a path from the data folder, STARTER, or None for the configured model."""
+    path = Path((model_path(context.data_path, choice) if choice else context.config.blink.model) or STARTER_PATH)
     if refusal := (await asyncio.to_thread(summary_of, path)).refusal:
         raise BlinkpilotError(f"{path.stem} is not for driving: {refusal}")
     return await choose(context, model=choice)
-
-
-async def choose(context: Context, **changes: Any) -> Status:
-    """Stores the choices and has the daemon take them up. If it does not, the old ones are put back."""
-
-    async def work() -> Status:
-        before = await asyncio.to_thread(read_choices, context.data_path)
-        storing = asyncio.ensure_future(asyncio.to_thread(change_choices, context.data_path, **changes))
-        try:
-            await asyncio.shield(storing)
-            return await context.chair.reload()
-        except BaseException:
-            await storing  # if this is what failed, there is nothing to put back
-            await asyncio.to_thread(change_choices, context.data_path, **asdict(before))
-            raise
-
-    return await context.change(work)

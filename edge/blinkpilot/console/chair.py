@@ -17,6 +17,7 @@ from blinkpilot.events import Alarm, Drive, Fault, Gesture
 SILENCE_S = 4 * STATUS_EVERY_S  # after this, the daemon counts as lost
 ANSWER_S = 1.5
 _RELOAD_S = 60.0
+_STORE_S = 4.0  # a memory card can take seconds to sync
 _RENEW_EVERY_S = 1.0
 _RETRY_S = 0.2
 _LONGEST_LINE = 16 << 20
@@ -80,9 +81,16 @@ class Chair:
         await self._ask(Request("cue", label))
 
     async def reload(self) -> Status:
-        status = await self._ask(Request("reload"), _RELOAD_S)
-        self.status = self.status and status  # the page asks for the model in use before the next status is due
-        return status
+        return self._noted(await self._ask(Request("reload"), _RELOAD_S))
+
+    async def fresh_status(self) -> Status:
+        return await self._ask(Request("status"))
+
+    async def park(self) -> Status:
+        return self._noted(await self._ask(Request("park"), _STORE_S))
+
+    async def read_park(self) -> Status:
+        return self._noted(await self._ask(Request("read_park"), _STORE_S))
 
     async def while_locked(self, work: Callable[[], Coroutine[Any, Any, T]]) -> T:
         """Starts `work` once the chair has confirmed that it is held, and cancels it when that is in doubt.
@@ -108,6 +116,10 @@ class Chair:
             keeper.cancel()
             task.cancel()
             await asyncio.gather(keeper, task, return_exceptions=True)
+
+    def _noted(self, status: Status) -> Status:
+        self.status = self.status and status  # the page asks what has changed before the next status is due
+        return status
 
     async def _hold(self) -> None:
         if self.status is None:  # we could not see a restart, which would forget the hold

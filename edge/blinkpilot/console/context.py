@@ -13,16 +13,20 @@ from blinkpilot.console.activities.activity import Activities
 from blinkpilot.console.chair import Chair
 from blinkpilot.console.folder import Folder
 from blinkpilot.console.live import LiveSignal
+from blinkpilot.control.protocol import Status
 from blinkpilot.errors import BlinkpilotError
+from blinkpilot.overlay import with_drive, with_headset
+from blinkpilot.play import kept_folder
 
 T = TypeVar("T")
 
 
 class Context:
-    def __init__(self, config_path: Path | None) -> None:
+    def __init__(self, config_path: Path | None, play: bool = False) -> None:
         self.config = config = load_config(config_path)
         self.config_arguments = ["--config", str(config_path.absolute())] if config_path else []  # for children
         self.data_path = config.data_path.absolute()
+        self.play, self.kept_path = play, kept_folder(self.data_path, play)  # of the choices, park and history
         self.recordings = Folder(self.data_path / "recordings", (".edf", ".bdf"))
         self.models = Folder(self.data_path / "models", (".bundle",))
         self.reports = Folder(self.models.path, (".html",))
@@ -32,6 +36,7 @@ class Context:
         self.watched_s = time.monotonic()  # when someone was last given the state
         self.keys: tuple[str, float] = ("none", 0.0)  # the game's, and when we last heard of them
         self._changing = asyncio.Lock()
+        self._in_use: tuple[object, Config] = (None, config)
         for folder in (self.recordings, self.models):
             try:
                 folder.path.mkdir(parents=True, exist_ok=True)
@@ -44,9 +49,18 @@ class Context:
             return await self.chair.while_locked(work)
 
     def config_in_use(self) -> Config:
-        """The configuration with the model and settings that the daemon says it has."""
-        config, status = self.config, self.chair.status
-        if status is None:
-            return config
-        blink = replace(config.blink, model=status.model, sensitivity=status.sensitivity)
-        return replace(config, blink=blink, drive=replace(config.drive, scan_s=status.scan_s))
+        """The configuration with the headset, model and settings that the daemon says it has."""
+        if (status := self.chair.status) is None:
+            return self.config
+        if (said := (status.source, status.model, status.sensitivity, status.speech, status.drive)) != self._in_use[0]:
+            self._in_use = said, _as_reported(self.config, status)
+        return self._in_use[1]
+
+
+def _as_reported(config: Config, status: Status) -> Config:
+    reported = config.overridden(status.source)
+    if reported.source.kind not in ("file", "sim"):  # a headset of another kind brings its own channels
+        reported = with_headset(config, status.source)
+    blink = replace(reported.blink, model=status.model, sensitivity=status.sensitivity)
+    reported = replace(reported, blink=blink, outputs=replace(config.outputs, speech=status.speech))
+    return reported if status.trouble else with_drive(reported, status.drive, None)

@@ -57,9 +57,8 @@ def _dry_daemon(context: Context, source: str) -> contextlib.AbstractAsyncContex
             f"a daemon is already running on {context.data_path}. Leave out --source to work beside it, "
             "or give --config with another data_dir."
         )
-    return child(
-        ["run", "--dry-run", f"--source={source}", *context.config_arguments], stdout=asyncio.subprocess.DEVNULL
-    )
+    arguments = ["run", "--dry-run", f"--source={source}", *context.config_arguments]
+    return child([*arguments, "--play"] if context.play else arguments, stdout=asyncio.subprocess.DEVNULL)
 
 
 async def _listen(runner: web.AppRunner, access: Access, port: int) -> None:

@@ -61,6 +61,10 @@ class Client:
     def stop(self) -> Status:
         return self._ask(Request("stop"))
 
+    def park(self) -> Status:
+        """Stops, and stays locked across restarts until a carer releases it. No request can do that."""
+        return self._ask(Request("park"))
+
     def hold(self) -> Status:
         """Keeps it locked for protocol.HOLD_S, even if this client dies. Call it again to renew."""
         return self._ask(Request("hold"))

@@ -1,10 +1,10 @@
 """What is said on the control socket: one JSON object a line. No request can arm or drive."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import msgspec
 
-from blinkpilot.events import Event, Fault, Reported
+from blinkpilot.events import Event, Fault, Notice, Prompt, Reported
 
 if TYPE_CHECKING:
     from blinkpilot.stream import Chunk
@@ -17,9 +17,9 @@ HOLD_S = 5.0  # a hold lasts this long unless it is renewed
 class Request(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """Each gets one Reply. `watch` also brings Status and events from then on, and `samples` brings Samples too."""
 
-    do: Literal["status", "watch", "samples", "stop", "hold", "release", "cue", "reload"]
+    do: Literal["status", "watch", "samples", "stop", "hold", "release", "cue", "reload", "park", "read_park"]
     label: str = ""  # of a cue
-    id: int = 0  # returned in the reply. A reload is answered late, so that it keeps no stop waiting.
+    id: int = 0  # returned in the reply. What needs the disk is answered late, so that it keeps no stop waiting.
 
 
 class Status(msgspec.Struct, frozen=True, kw_only=True, tag_field="event", tag="status"):
@@ -44,6 +44,14 @@ class Status(msgspec.Struct, frozen=True, kw_only=True, tag_field="event", tag="
     scan_s: float
     dry_run: bool
     counts: dict[str, int]
+    parked: bool = False
+    stop_switch: bool = False  # it is open
+    prompt: Prompt | None = None  # the one that the wearer may answer now
+    notices: tuple[Notice, ...] = ()  # the latest on each topic since the headset connected
+    trouble: Fault | None = None  # what keeps it locked until it is mended from the console
+    restarted: Literal["crash", "power"] | None = None  # how the run before ended, if not in order
+    drive: dict[str, Any] = {}  # the [drive] table in use
+    speech: bool = False
 
 
 class Reply(msgspec.Struct, frozen=True, tag_field="event", tag="reply"):

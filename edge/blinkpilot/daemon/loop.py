@@ -44,6 +44,8 @@ class ControlLoop:
         self.connected = False
         self.ended = False
         self.held = False
+        self.parked = False
+        self.trouble: faults.Trouble | None = None  # one that lasts until it is mended
         self.on_chunk: Callable[[Chunk, Samples], None] | None = None
         self._freshness = Freshness()
         self._wheels = (0.0, 0.0)
@@ -65,7 +67,7 @@ class ControlLoop:
                 self._connect(news)
             case Down():
                 self.stop(faults.Trouble(news.reason, news.advice))
-                self._disconnect()
+                self.disconnect()
             case Ended():
                 self.end()
         # Only here, with every check made and passed: the heartbeat is the proof that they still are.
@@ -74,7 +76,8 @@ class ControlLoop:
 
     def read_conditions(self) -> None:
         inputs = self._rig.inputs()
-        conditions = Conditions(inputs.stop_open, self.held, tuple(sorted(inputs.blocked)), inputs.failure)
+        blocked, trouble = tuple(sorted(inputs.blocked)), self.trouble and (self.trouble.reason, self.trouble.advice)
+        conditions = Conditions(inputs.stop_open, self.held, blocked, inputs.failure, self.parked, trouble)
         if conditions != self.session.conditions:
             self.apply(Imposed(conditions))
 
@@ -85,7 +88,7 @@ class ControlLoop:
         """Stops and locks for good. An orderly end is no fault."""
         self.ended = self.held = True
         self.read_conditions()
-        self._disconnect()
+        self.disconnect()
         self.flush()
 
     def replace(self, session: Session) -> None:
@@ -125,7 +128,7 @@ class ControlLoop:
         self.connected = True
         self.apply(Noted(LinkState(self.session.t, True)))
 
-    def _disconnect(self) -> None:
+    def disconnect(self) -> None:
         self._freshness, counts = Freshness(), asdict(self.link.counts)
         if self.connected or (self.ended and counts != self._counts):
             self.connected, self._counts = False, counts

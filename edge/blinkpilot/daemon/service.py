@@ -4,49 +4,44 @@ import fcntl
 import gc
 import signal
 import time
-from collections.abc import Callable
 from contextlib import ExitStack, closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 
-from blinkpilot.choices import read_choices, with_choices
-from blinkpilot.config import Config, load_config
-from blinkpilot.control.requests import Loaded, Requests
+from blinkpilot.config import Config
 from blinkpilot.control.server import Server
+from blinkpilot.daemon.loading import Loader, Mendable, Options
 from blinkpilot.daemon.loop import ControlLoop
+from blinkpilot.daemon.parking import Parking
 from blinkpilot.daemon.printer import EventText, Printer
+from blinkpilot.daemon.reloading import Reloading
+from blinkpilot.daemon.requests import Requests
+from blinkpilot.daemon.status import StatusBoard
 from blinkpilot.daemon.watchdog import Watchdog
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event, LinkState
 from blinkpilot.flight.recorder import FlightRecorder
 from blinkpilot.headsets.link import Link
-from blinkpilot.headsets.sources import expected_info
 from blinkpilot.outputs.boards import mocked_by_environment
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.outputs.settings import OutputSettings
 from blinkpilot.session import faults
-from blinkpilot.session.bundles import load_bundles
 from blinkpilot.session.session import Session
+from blinkpilot.storage import clear_drafts
 
 # Ctrl-Z is among them: suspended, the process would leave the motors running.
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP)
 
 
-@dataclass(frozen=True)
-class Options:
-    config: Path | None = None
-    source: str | None = None
-    model: str | None = None
-    dry_run: bool = False
-    as_json: bool = False
-
-
 def serve(options: Options) -> None:
     """Runs until a stop signal, or the end of a `file:` source. Whatever can be refused is, before a pin is claimed."""
-    load = _loader(options)
-    session = Session(*load())
-    if info := expected_info(session.config.source):
-        session.open(info)
+    loader, broken = Loader(options), None
+    try:
+        session = loader.load()
+    except Mendable as error:
+        session, broken = loader.stand_in(), error
+        if session.config.source.kind == "file":  # nobody is waiting in a chair
+            raise
     source = session.config.source
     if source.kind in ("file", "sim") and not (options.dry_run or mocked_by_environment()):
         raise BlinkpilotError(
@@ -54,7 +49,7 @@ def serve(options: Options) -> None:
             "or test the wiring with `blinkpilot doctor --test-outputs`."
         )
     with ExitStack() as stack:
-        _Daemon(options, session, load, stack).run()
+        _Daemon(options, loader, session, stack).run(broken)
 
 
 def keep_recording(loop: ControlLoop, recorder: FlightRecorder) -> None:
@@ -68,8 +63,8 @@ def keep_recording(loop: ControlLoop, recorder: FlightRecorder) -> None:
 
 
 class _Daemon:
-    def __init__(self, options: Options, session: Session, load: Callable[[], Loaded], stack: ExitStack) -> None:
-        config, self._options, self._stopping = session.config, options, False
+    def __init__(self, options: Options, loader: Loader, session: Session, stack: ExitStack) -> None:
+        config, self._options, self._loader, self._stopping = session.config, options, loader, False
         self._notes = stack.enter_context(closing(Printer(2)))
         self._out = stack.enter_context(closing(Printer(1)))
         self._text = EventText(options.as_json)
@@ -79,20 +74,32 @@ class _Daemon:
         server = self._open_server(config.data_path, stack)
         self._recorder = None
         if server and config.recorder.max_mb:
-            recorder = FlightRecorder(config.data_path / "flight", config.recorder.max_mb * 1_000_000, self._note)
+            recorder = FlightRecorder(loader.folder / "flight", config.recorder.max_mb * 1_000_000, self._note)
             self._recorder = stack.enter_context(closing(recorder))
-        link = stack.enter_context(closing(Link(config.source)))
+        links = stack.enter_context(ExitStack())  # closed after the rig, as closing a link can be slow
         self._catch_signals()
         self._rig = stack.enter_context(Rig(config.outputs, dry_run=options.dry_run))
-        self._loop = ControlLoop(session, link, self._rig, self._report, self._recorder)
-        self._requests = server and Requests(self._loop, server, load, options.dry_run)
+        self._loop = ControlLoop(session, Link(config.source), self._rig, self._report, self._recorder)
+        links.callback(lambda: self._loop.link.close())
+        parking = Parking(self._loop, loader.folder)  # only now: a park stored before the socket opened is seen here
+        self._reloading = Reloading(self._loop, loader, self._follow)
+        board = StatusBoard(self._loop, options.dry_run)
+        self._requests = server and Requests(self._loop, server, board, parking, self._reloading)
 
-    def run(self) -> None:
+    def run(self, broken: Mendable | None) -> None:
         loop = self._loop
         gc.freeze()  # what the imports made is never garbage, and looking through it would stall a turn
         loop.link.start()
         self._watchdog.ready()
         self._note(_purpose(loop.session.config, self._options.dry_run))
+        if loop.parked:
+            self._note("parked: it stays locked until a carer releases it in the console")
+        if broken:
+            self._note(f"staying locked: {broken}")
+            loop.trouble = broken.trouble
+            loop.read_conditions()
+        else:
+            self._follow(loop.session.config)
         try:
             # A dry run has no purpose once nobody reads it; a chair has.
             while not (self._stopping or loop.ended or (self._options.dry_run and self._out.reader_gone)):
@@ -106,13 +113,23 @@ class _Daemon:
             self._finish()
 
     def _turn(self) -> None:
-        self._loop.turn()
+        try:
+            self._loop.turn()
+        except BlinkpilotError as error:
+            if not self._loader.has_chosen:  # then only the file can mend it
+                raise
+            self._note(f"staying locked: {error}")
+            self._reloading.give_up()
         now_s = time.monotonic()
         self._watchdog.feed(now_s)
         if self._requests:
             self._requests.serve(now_s)
         if self._recorder:
             keep_recording(self._loop, self._recorder)
+
+    def _follow(self, config: Config) -> None:
+        for line in self._loader.overrides(config):
+            self._note(line)
 
     def _finish(self) -> None:
         loop = self._loop
@@ -147,6 +164,7 @@ class _Daemon:
         try:
             data_path.mkdir(parents=True, exist_ok=True)
             fcntl.flock(stack.enter_context((data_path / "daemon.lock").open("ab")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+            clear_drafts(data_path)
             return stack.enter_context(closing(Server(data_path)))
         except BlockingIOError:
             problem = f"another `blinkpilot run` is using {data_path}"
@@ -166,17 +184,3 @@ def _purpose(config: Config, dry_run: bool) -> str:
     if config.outputs == OutputSettings():
         reading += ", with the wheelchair profile's pins"
     return reading
-
-
-def _loader(options: Options) -> Callable[[], Loaded]:
-    """Reads the configuration once, as the wiring cannot change under a running rig, and the choices each time."""
-    configured = load_config(options.config).overridden(options.source)
-    first_choice = read_choices(configured.data_path).model
-
-    def load() -> Loaded:
-        config = with_choices(configured)
-        if read_choices(config.data_path).model == first_choice:  # a later choice replaces even --model
-            config = config.overridden(model=options.model and Path(options.model).absolute())
-        return config, load_bundles(config, drives_pins=not options.dry_run)
-
-    return load

@@ -32,6 +32,7 @@ class Conditions(msgspec.Struct, frozen=True):
     blocked: tuple[str, ...] = ()  # directions, by bumpers
     failure: str | None = None  # of an output
     parked: bool = False  # by a carer: it cannot be armed, and the wearer can still call for help
+    trouble: tuple[str, str] | None = None  # a reason and its advice, such as a missing model
 
 
 class Checkpoint(msgspec.Struct, frozen=True):
@@ -140,6 +141,8 @@ class Session:
             self._fault(faults.STOP_SWITCH, until_t)
         if self.conditions.failure:
             self._fault(faults.output_failure(self.conditions.failure), until_t)
+        if self.conditions.trouble:
+            self._fault(faults.Trouble(*self.conditions.trouble), until_t)
         if self.conditions.held or self.conditions.parked:
             self._pilot.suspend(self.t, until_t)
         if self.contact and self.info and min(self.contact) < LOST_BELOW:

@@ -27,7 +27,18 @@ def chair(tmp_path_factory):
 
 def test_no_request_arms_or_drives(chair):
     requests = typing.get_args(typing.get_type_hints(Request)["do"])
-    assert set(requests) == {"status", "watch", "samples", "stop", "hold", "release", "cue", "reload"}
+    assert set(requests) == {
+        "status",
+        "watch",
+        "samples",
+        "stop",
+        "hold",
+        "release",
+        "cue",
+        "reload",
+        "park",
+        "read_park",
+    }
     with connect_socket(chair.data_path, 60) as connection, connection.makefile("rb") as replies:
         for line in (b'{"do": "arm"}', b'{"do": "status", "state": "armed"}', b"\xff\x00", b"[" * 900, b""):
             connection.sendall(line + b"\n")

@@ -6,7 +6,7 @@ from typing import Annotated
 from aiohttp import web
 from msgspec import Meta
 
-from blinkpilot.choices import change_choices, read_choices
+from blinkpilot.console.choosing import take_up
 from blinkpilot.console.routes import CONTEXT, answer, body_of
 from blinkpilot.console.system.pairing import SEARCH_S, Headset, pair, search
 from blinkpilot.console.system.stillness import at_rest
@@ -51,15 +51,9 @@ async def choose(request: web.Request) -> web.Response:
         raise BlinkpilotError("Type the four characters that are printed in the headset's battery case, such as F64F.")
     source = headset.source(choice.id.strip())
 
-    async def take_up() -> None:
+    async def change() -> None:
         await pair(headset, context.config.source.adapter)
-        before = read_choices(context.data_path).source
-        change_choices(context.data_path, source=source)
-        try:
-            await context.chair.reload()
-        except BlinkpilotError:
-            change_choices(context.data_path, source=before)
-            raise
+        await take_up(context, lambda old: old.changed(source=source))
 
-    await at_rest(context, take_up)
+    await at_rest(context, change)
     return answer({"address": source, "name": headset.name})

@@ -1,12 +1,12 @@
-"""Models, their reports, recipes, and the settings that may be changed in the field."""
+"""Models, their reports, and recipes."""
 
 import asyncio
 from pathlib import Path
 
 from aiohttp import web
 
-from blinkpilot.choices import read_choices
-from blinkpilot.console.catalogue import choose, list_models, switch_model, title_of
+from blinkpilot.choices import STARTER, readable_choices
+from blinkpilot.console.catalogue import list_models, switch_model, title_of
 from blinkpilot.console.folder import checked_name
 from blinkpilot.console.routes import CONTEXT, NAME, answer, body_of
 from blinkpilot.errors import BlinkpilotError, load_module
@@ -23,11 +23,6 @@ class ModelChoice(Section, frozen=True):
     name: str | None  # None is the configured model
 
 
-class Settings(Section, frozen=True):
-    sensitivity: float | None = None
-    scan_s: float | None = None
-
-
 @routes.get("/api/models")
 async def models(request: web.Request) -> web.Response:
     return answer(await asyncio.to_thread(list_models, request.app[CONTEXT]))
@@ -42,25 +37,17 @@ async def report(request: web.Request) -> web.FileResponse:
 @routes.put("/api/model")
 async def use_model(request: web.Request) -> web.Response:
     context, name = request.app[CONTEXT], (await body_of(request, ModelChoice)).name
-    choice = None if name is None else str(context.models.find(name).relative_to(context.data_path))
+    choice = name if name in (None, STARTER) else str(context.models.find(name).relative_to(context.data_path))
     return answer({"title": title_of((await switch_model(context, choice)).model)})
 
 
 @routes.post("/api/model/back")
 async def switch_back(request: web.Request) -> web.Response:
     context = request.app[CONTEXT]
-    choices = await asyncio.to_thread(read_choices, context.data_path)
+    choices = await asyncio.to_thread(readable_choices, context.kept_path)
     if choices.previous_model == choices.model:
         raise BlinkpilotError("There is no earlier model to go back to.")
     return answer({"title": title_of((await switch_model(context, choices.previous_model)).model)})
-
-
-@routes.patch("/api/settings")
-async def change_settings(request: web.Request) -> web.Response:
-    settings = await body_of(request, Settings)
-    changes = {name: value for name in settings.__struct_fields__ if (value := getattr(settings, name)) is not None}
-    status = await choose(request.app[CONTEXT], **changes)
-    return answer({"sensitivity": status.sensitivity, "scan_s": status.scan_s})
 
 
 @routes.get("/api/recipes")

@@ -24,7 +24,20 @@ _IDLE_EVERY_S, _ACTIVE_EVERY_S = 0.2, 0.05
 _STALLED_S = 5.0
 _SCAN = get_args(ScanSeconds)[1]
 _BOUNDS = {"sensitivity": (0, 1), "scan_s": (_SCAN.ge, _SCAN.le)}
-_PASSED_ON = ("state", "offer", "ready", "held", "connected", "channels", "contact", "battery_percent", "dry_run")
+_PASSED_ON = (
+    "state",
+    "offer",
+    "ready",
+    "held",
+    "connected",
+    "channels",
+    "contact",
+    "battery_percent",
+    "dry_run",
+    "parked",
+    "trouble",
+    "restarted",
+)
 
 
 class SignalQuery(Section, frozen=True):

@@ -1,0 +1,41 @@
+"""Parking and releasing. The chair locks at once, and the disk is left to a thread."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from blinkpilot.daemon.errands import Errands
+from blinkpilot.daemon.loop import ControlLoop
+from blinkpilot.park import is_parked, mark_parked
+
+Done = Callable[[str | None], None]  # takes the error, if there is one
+
+
+class Parking:
+    def __init__(self, loop: ControlLoop, folder: Path) -> None:
+        self._loop, self._folder = loop, folder
+        self._errands = Errands("parking")
+        self._parkings = 0
+        self._impose(is_parked(folder))
+
+    def park(self, done: Done) -> None:
+        self._parkings += 1
+        self._impose(True)
+        self._errands.send(lambda: mark_parked(self._folder), lambda error: done(error and str(error)))
+
+    def read(self, done: Done) -> None:
+        """Follows the mark on the disk. Only whoever may remove that file can release the chair."""
+        parkings = self._parkings
+
+        def follow(parked: bool | Exception) -> None:
+            if parkings == self._parkings:  # or it has been parked again meanwhile
+                self._impose(bool(parked))
+            done(None)
+
+        self._errands.send(lambda: is_parked(self._folder), follow)
+
+    def collect(self) -> None:
+        self._errands.collect()
+
+    def _impose(self, parked: bool) -> None:
+        self._loop.parked = parked
+        self._loop.read_conditions()
