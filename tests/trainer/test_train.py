@@ -11,10 +11,11 @@ from blinkpilot.stream import Chunk
 from blinkpilot_trainer.data.labelling import build_dataset
 from blinkpilot_trainer.data.splits import split_of
 from blinkpilot_trainer.data.trials import idle_spans, trials
-from blinkpilot_trainer.recipes import load_recipe, registry
+from blinkpilot_trainer.recipes import load_recipe
 from blinkpilot_trainer.report.page import write_report
 from blinkpilot_trainer.scoring.live import fold_recordings
 from blinkpilot_trainer.scoring.scores import score, wilson
+from blinkpilot_trainer.steps import fitting
 from blinkpilot_trainer.steps.fitting import run_steps
 from blinkpilot_trainer.training.evaluate import evaluate
 from blinkpilot_trainer.training.train import train
@@ -44,7 +45,7 @@ def test_a_model_that_memorises_noise_is_unfit(split):
 def test_steps_see_only_the_training_part(monkeypatch):
     seen = []
     spy = SimpleNamespace(apply=lambda fitting, _: seen.append(set(fitting.data.person)) or fitting)
-    monkeypatch.setattr(registry, "step", lambda _: spy)
+    monkeypatch.setattr(fitting, "STEPS", {"spy": spy})
     study = trained(people(), loudness_recipe(steps=[{"kind": "spy"}]))
     everyone = {"p0", "p1", "p2"}
     assert seen == [*(everyone - set(study.data.person[test]) for _, test in study.split.folds), everyone]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from blinkpilot_trainer.classifiers import with_classifier
 from blinkpilot_trainer.classifiers.export import make_bundle
 from blinkpilot_trainer.data.splits import split_of
-from blinkpilot_trainer.recipes import with_classifier
 from blinkpilot_trainer.steps.fitting import cross_validate, fit
 from tests.benchmarks.method_scores.recordings import opened, prepared
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from blinkpilot_trainer.classifiers import with_classifier
 from blinkpilot_trainer.data.splits import split_of
-from blinkpilot_trainer.recipes import with_classifier
 from blinkpilot_trainer.scoring.scores import accuracy_and_kappa
 from blinkpilot_trainer.steps.fitting import cross_validate
 from tests.benchmarks.method_scores.recordings import excerpts, prepared

@@ -7,9 +7,9 @@ from blinkpilot.events import Gesture, SecondBlink
 from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot_trainer.classifiers import with_classifier
 from blinkpilot_trainer.classifiers.graph import Graph
 from blinkpilot_trainer.data.labelling import build_dataset
-from blinkpilot_trainer.recipes import with_classifier
 from blinkpilot_trainer.steps.fitting import fit
 from blinkpilot_trainer.training.train import exported
 from tests.fakes.examples import blinking, quick_blink_stats

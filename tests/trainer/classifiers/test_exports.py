@@ -6,9 +6,8 @@ from sklearn.neighbors import KNeighborsClassifier
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import load_bundle
-from blinkpilot_trainer.classifiers import Task, fit_classifier
+from blinkpilot_trainer.classifiers import CLASSIFIERS, Task, fit_classifier
 from blinkpilot_trainer.classifiers.export import make_bundle
-from blinkpilot_trainer.recipes import registry
 from tests.fakes.examples import loudness_recipe
 
 KINDS = [
@@ -89,7 +88,7 @@ def test_neighbours_are_scikit_learn_s():
 def test_fine_tuning_follows_a_shifted_signal(kind):
     recipe, classifier, labels, _ = fitted(kind, {}, 2)
     (rows, y), (later, truth) = (clusters(2, seed, shift=[4, 0, 0, 0, 0]) for seed in (1, 2))
-    tuned = registry.classifier(kind).adapt(rows, y, Task(recipe, labels, 0), classifier.to_onnx())
+    tuned = CLASSIFIERS[kind].adapt(rows, y, Task(recipe, labels, 0), classifier.to_onnx())
     models = (classifier, make_bundle(recipe, tuned, labels, rows).model)
     before, after = (np.mean(model.probabilities(later).argmax(axis=1) == truth) for model in models)
     assert after > before + 0.1

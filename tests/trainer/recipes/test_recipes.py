@@ -2,18 +2,19 @@ import pytest
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features import Features
+from blinkpilot_trainer.commands.arguments import checked_recipe
 from blinkpilot_trainer.recipes import load_recipe, recipe_names
 from blinkpilot_trainer.recipes.mixtures import MIXTURES, with_mixture
 
 
 def own(tmp_path, text):
     (path := tmp_path / "own.toml").write_text(f'extends = "blink-stats"\n{text}')
-    return load_recipe(path)
+    return checked_recipe(path)
 
 
 @pytest.mark.parametrize("name", [name for name in recipe_names() if "cnn" not in name])  # PyTorch takes seconds
 def test_built_in_recipes_load_with_their_filters(name):
-    recipe = load_recipe(name)
+    recipe = checked_recipe(name)
     assert recipe.name == name
     assert all(signal.sections is not None for signal in recipe.signals)
 

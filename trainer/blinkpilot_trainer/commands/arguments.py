@@ -12,15 +12,18 @@ from blinkpilot.config import load_config
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features import Features
 from blinkpilot.files.arguments import add_hint_arguments, open_all
-from blinkpilot.models.recipe import Recipe
+from blinkpilot.models.recipe import Part, Recipe
 from blinkpilot.tomlfile import convert
+from blinkpilot_trainer.classifiers import CLASSIFIERS, with_classifier
 from blinkpilot_trainer.data.dataset import Dataset
 from blinkpilot_trainer.data.labelling import Progress, build_dataset
 from blinkpilot_trainer.data.needs import with_channels_found
 from blinkpilot_trainer.data.table import read_table, table_recipe
 from blinkpilot_trainer.data.table_rows import is_table
-from blinkpilot_trainer.recipes import check_recipe, load_recipe, recipe_names, registry, with_classifier
+from blinkpilot_trainer.recipes import load_recipe, recipe_names
 from blinkpilot_trainer.recipes.training import SplitKind, training_of
+from blinkpilot_trainer.report import SECTIONS
+from blinkpilot_trainer.steps import STEPS
 from blinkpilot_trainer.training.train import Job
 
 
@@ -35,7 +38,7 @@ def add_fitting_arguments(parser: argparse.ArgumentParser, default_recipe: str) 
     add = parser.add_argument
     add("-o", "--output", type=Path, required=True, metavar="BUNDLE", help="the model to write")
     add("--recipe", metavar="NAME|FILE", help=f"{', '.join(recipe_names())}, or a file (default: {default_recipe})")
-    add("--classifier", choices=registry.CLASSIFIERS, metavar="KIND", help=", ".join(registry.CLASSIFIERS))
+    add("--classifier", choices=CLASSIFIERS.modules, metavar="KIND", help=", ".join(CLASSIFIERS.modules))
     add("--labels", type=names, metavar="A,B", help="learn only these annotations")
     add("--use-channels", type=names, metavar="A,B", help="use these channels in place of the recipe's")
     add("--split", choices=get_args(SplitKind), help="what is held out (default: the strictest that the files allow)")
@@ -72,8 +75,22 @@ def table_of(args: argparse.Namespace) -> Path | None:
 def base_recipe(args: argparse.Namespace, default: str) -> Recipe:
     table = table_of(args)
     if table:
-        return table_recipe(table, load_recipe(args.recipe) if args.recipe else None)
-    return load_recipe(args.recipe or default)
+        return table_recipe(table, checked_recipe(args.recipe) if args.recipe else None)
+    return checked_recipe(args.recipe or default)
+
+
+def checked_recipe(name_or_path: str | Path) -> Recipe:
+    """Finds the mistakes that would otherwise show only after the recordings had been read."""
+    recipe = load_recipe(name_or_path)
+    try:
+        CLASSIFIERS.check(recipe.classifier)
+        for part in training_of(recipe).steps:
+            STEPS.check(part)
+        for kind in training_of(recipe).sections:
+            SECTIONS.check(Part(kind))
+    except BlinkpilotError as error:
+        raise BlinkpilotError(f"{name_or_path}: {error}") from None
+    return recipe
 
 
 def with_flags(recipe: Recipe, args: argparse.Namespace) -> Recipe:
@@ -83,9 +100,7 @@ def with_flags(recipe: Recipe, args: argparse.Namespace) -> Recipe:
         "channels": args.use_channels or recipe.channels,
         "training": recipe.training | {key: value for key, value in training.items() if value is not None},
     }
-    recipe = convert(table, Recipe, "--use-channels")
-    check_recipe(recipe)
-    return recipe
+    return convert(table, Recipe, "--use-channels")
 
 
 def load_examples(recipe: Recipe, args: argparse.Namespace, job: Job, fitted: bool = False) -> tuple[Recipe, Dataset]:

@@ -11,6 +11,8 @@ from blinkpilot_trainer.data.trials import idle_spans
 from blinkpilot_trainer.recipes.training import training_of
 from blinkpilot_trainer.training.evaluate import evaluate, scoring_recipe
 
+EXAMPLE = "blinkpilot evaluate mine.bundle later.edf --report later.html"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("bundle", type=Path, metavar="BUNDLE")

@@ -11,6 +11,8 @@ from blinkpilot_trainer.search.candidates import candidates_of
 from blinkpilot_trainer.search.sweep import check_searchable, sweep
 from blinkpilot_trainer.search.workers import Workers
 
+EXAMPLE = "blinkpilot sweep day-1.edf day-2.edf --mixtures 1,16-19 -o best.bundle"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument

@@ -14,6 +14,8 @@ from blinkpilot_trainer.recipes.training import with_labels
 from blinkpilot_trainer.steps.fitting import adapter_of, rule_labels
 from blinkpilot_trainer.training.train import train
 
+EXAMPLE = "blinkpilot train day-1.edf day-2.edf idle.edf -o mine.bundle --report mine.html"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument

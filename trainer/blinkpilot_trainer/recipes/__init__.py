@@ -8,7 +8,6 @@ from msgspec.structs import replace
 from blinkpilot.errors import BlinkpilotError, load_module
 from blinkpilot.models.recipe import Part, Recipe
 from blinkpilot.tomlfile import convert, read_table
-from blinkpilot_trainer.recipes import registry
 from blinkpilot_trainer.recipes.mixtures import mixture_options
 from blinkpilot_trainer.recipes.training import training_of
 
@@ -20,7 +19,7 @@ def recipe_names() -> list[str]:
 
 
 def load_recipe(name_or_path: str | Path) -> Recipe:
-    """A built-in recipe or a recipe file, checked, with its filters designed."""
+    """A built-in recipe or a recipe file, with its filters designed. The kinds that it names are not looked up yet."""
     path = _FOLDER / f"{name_or_path}.toml" if name_or_path in recipe_names() else Path(name_or_path)
     if not path.suffix and not path.exists():
         raise BlinkpilotError(
@@ -29,35 +28,17 @@ def load_recipe(name_or_path: str | Path) -> Recipe:
     recipe = convert(_table(path), Recipe, str(path))
     try:
         recipe = replace(recipe, features=tuple(map(_with_mixture_spelt_out, recipe.features)))
-        check_recipe(recipe)
+        _check(recipe)
     except BlinkpilotError as error:
         raise BlinkpilotError(f"{path}: {error}") from None
     return load_module("blinkpilot_trainer.recipes.filter_design").with_filters(recipe)  # listing names needs no SciPy
 
 
-def check_recipe(recipe: Recipe) -> None:
-    """Finds the mistakes that would otherwise show only after the recordings had been read."""
-    training = training_of(recipe)
+def _check(recipe: Recipe) -> None:
+    training_of(recipe)
     names = [signal.name for signal in recipe.signals]
     if len(set(names)) < len(names):
         raise BlinkpilotError("two signals have the same name. Give each its own.")
-    if shape := getattr(registry.classifier(recipe.classifier.kind), "Options", None):
-        convert(recipe.classifier.options, shape, f"classifier '{recipe.classifier.kind}'")
-    for part in training.steps:
-        if shape := getattr(registry.step(part.kind), "Options", None):
-            convert(part.options, shape, f"step '{part.kind}'")
-    for kind in training.sections:
-        registry.section(kind)
-
-
-def with_classifier(recipe: Recipe, kind: str) -> Recipe:
-    """The recipe with another kind of classifier, at its default options. The scaling of features is kept."""
-    if kind == recipe.classifier.kind:
-        return recipe
-    known = getattr(getattr(registry.classifier(kind), "Options", None), "__struct_fields__", ())
-    kept = {key: value for key, value in recipe.classifier.options.items() if key == "scaling" and key in known}
-    training = {key: value for key, value in recipe.training.items() if key != "search"}
-    return replace(recipe, classifier=Part(kind, kept), training=training)
 
 
 def _table(path: Path) -> dict[str, Any]:

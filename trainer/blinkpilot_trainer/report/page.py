@@ -10,9 +10,8 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from blinkpilot.storage import replacing
-from blinkpilot_trainer.recipes import registry
 from blinkpilot_trainer.recipes.training import training_of
-from blinkpilot_trainer.report import live, model, scores
+from blinkpilot_trainer.report import SECTIONS, live, model, scores
 from blinkpilot_trainer.report.misjudged import misjudged
 from blinkpilot_trainer.report.section import ReportSection
 from blinkpilot_trainer.report.summary import summary_of
@@ -37,7 +36,7 @@ def write_report(study: Study, path: Path) -> None:
 
 
 def _sections(study: Study) -> list[ReportSection]:
-    own = [section for kind in training_of(study.recipe).sections for section in registry.section(kind).build(study)]
+    own = [section for kind in training_of(study.recipe).sections for section in SECTIONS[kind].build(study)]
     return [*scores.build(study), *live.build(study), *own, *misjudged(study), *model.build(study)]
 
 

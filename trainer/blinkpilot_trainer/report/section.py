@@ -1,4 +1,4 @@
-"""A piece of the report. A module in registry.SECTIONS makes a recipe's own, with `build(study)`."""
+"""A piece of the report. A module in SECTIONS makes a recipe's own, with `build(study)`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from blinkpilot.features.csp import ELEVEN
 from blinkpilot.models.recipe import Part, Recipe, Signal
-from blinkpilot_trainer.recipes import with_classifier
+from blinkpilot_trainer.classifiers import with_classifier
 from blinkpilot_trainer.recipes.training import training_of
 from blinkpilot_trainer.report.section import ReportSection
 from blinkpilot_trainer.scoring.scores import accuracy_and_kappa

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.recipe import Part, Recipe
-from blinkpilot_trainer.recipes import check_recipe, registry
+from blinkpilot_trainer.classifiers import CLASSIFIERS
 from blinkpilot_trainer.recipes.mixtures import with_mixture
 from blinkpilot_trainer.recipes.training import training_of
 
@@ -36,10 +36,10 @@ def candidates_of(
     recipe: Recipe, mixtures: Sequence[int] = (), sample: int | None = None, seed: int = 0
 ) -> list[Candidate]:
     """All of them, or a random `sample`; those of one mixture come together."""
-    grid = training_of(recipe).search or getattr(registry.classifier(recipe.classifier.kind), "GRID", {})
+    grid = training_of(recipe).search or getattr(CLASSIFIERS[recipe.classifier.kind], "GRID", {})
     for key, values in grid.items():
         for value in values:
-            check_recipe(Candidate(None, {key: value}).classifier_of(recipe))
+            CLASSIFIERS.check(Candidate(None, {key: value}).classifier_of(recipe).classifier)
     axes: list[list[Any]] = [[*mixtures] if mixtures else [None], *grid.values()]
     total = math.prod(map(len, axes))
     if min(total, sample or total) > MAX_CANDIDATES:

@@ -12,11 +12,10 @@ from threadpoolctl import threadpool_limits
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.recipe import Recipe
-from blinkpilot_trainer.classifiers import Indices, Rows, fit_classifier
+from blinkpilot_trainer.classifiers import CLASSIFIERS, Indices, Rows, fit_classifier
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 from blinkpilot_trainer.data.needs import enough_to_learn
 from blinkpilot_trainer.data.splits import Split, split_of
-from blinkpilot_trainer.recipes import registry
 from blinkpilot_trainer.recipes.mixtures import MIXTURES, with_statistics
 from blinkpilot_trainer.recipes.training import training_of
 from blinkpilot_trainer.scoring.live import fold_recordings, run_live
@@ -25,6 +24,7 @@ from blinkpilot_trainer.scoring.study import Entry, Study
 from blinkpilot_trainer.search.candidates import Candidate
 from blinkpilot_trainer.search.journal import FORMAT, Journal, Line
 from blinkpilot_trainer.search.workers import Call, Workers
+from blinkpilot_trainer.steps import STEPS
 from blinkpilot_trainer.steps.fitting import fit, rule_labels, run_steps
 from blinkpilot_trainer.training.train import Job, can_run_live, exported, sealed
 
@@ -125,7 +125,7 @@ def _inner_split(recipe: Recipe, known: Dataset, outer: Split, seed: int) -> Spl
 def _with_features(recipe: Recipe, data: Dataset, candidates: Sequence[Candidate]) -> Dataset:
     """Computes once every feature that some mixture uses. A step may change the features, so then folds do it."""
     mixtures = sorted({each.mixture for each in candidates if each.mixture is not None})
-    steps = (registry.step(part.kind) for part in training_of(recipe).steps)
+    steps = (STEPS[part.kind] for part in training_of(recipe).steps)
     if not mixtures or data.table or not all(getattr(step, "KEEPS_FEATURES", False) for step in steps):
         return data
     signals, statistics = (list(dict.fromkeys(name for n in mixtures for name in MIXTURES[n][at])) for at in range(2))
@@ -158,7 +158,7 @@ def _prepared(recipe: Recipe, train: Dataset, test: Dataset, seed: int) -> _Fold
 def _try(problem: _Problem, own: tuple[str, Candidate]) -> tuple[float, float]:
     """One thread, so that sums are made in one order and every worker gets the same figures."""
     verdicts = []
-    registry.classifier(problem.folds[0].recipe.classifier.kind)  # the limit reaches only libraries already loaded
+    CLASSIFIERS[problem.folds[0].recipe.classifier.kind]  # the limit reaches only libraries already loaded
     with threadpool_limits(1):
         for fold in problem.folds:
             classifier = fit_classifier(own[1].classifier_of(fold.recipe), fold.rows, fold.y, fold.labels, fold.seed)

@@ -1,6 +1,6 @@
 """Fitting a window recipe: its steps in order, then its classifier, all on the training part alone.
 
-A step is a module in registry.STEPS with `apply(fitting, options) -> Fitting`. It returns a copy with the recipe
+A step is a module in STEPS with `apply(fitting, options) -> Fitting`. It returns a copy with the recipe
 changed (what it learnt goes in a feature's options), with other examples, or with findings for the report.
 One that leaves the features alone says `KEEPS_FEATURES = True`; one that should also run before fine-tuning
 says `WHEN_ADAPTING = True`.
@@ -14,12 +14,12 @@ import numpy as np
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.models.recipe import Recipe
-from blinkpilot_trainer.classifiers import Classifier, Indices, Rows, Task, fit_classifier
+from blinkpilot_trainer.classifiers import CLASSIFIERS, Classifier, Indices, Rows, Task, fit_classifier
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 from blinkpilot_trainer.data.labelling import Progress, silent
 from blinkpilot_trainer.data.splits import Split
-from blinkpilot_trainer.recipes import registry
 from blinkpilot_trainer.recipes.training import training_of
+from blinkpilot_trainer.steps import STEPS
 
 
 @dataclass(frozen=True)
@@ -49,13 +49,13 @@ class Model:
 
 def rule_labels(recipe: Recipe) -> tuple[str, ...]:
     """The labels of a classifier that needs no training; none for any other."""
-    return tuple(getattr(registry.classifier(recipe.classifier.kind), "LABELS", ()))
+    return tuple(getattr(CLASSIFIERS[recipe.classifier.kind], "LABELS", ()))
 
 
 def run_steps(recipe: Recipe, data: Dataset, seed: int, adapting: bool = False) -> Fitting:
     fitting = Fitting(recipe, data, seed)
     for part in training_of(recipe).steps:
-        step = registry.step(part.kind)
+        step = STEPS[part.kind]
         if not adapting or getattr(step, "WHEN_ADAPTING", False):
             fitting = step.apply(fitting, part.options)
     return fitting
@@ -98,7 +98,7 @@ def cross_validate(
 def adapter_of(recipe: Recipe) -> Any:
     """The function that fine-tunes the recipe's classifier."""
     kind = recipe.classifier.kind
-    if not (adapt := getattr(registry.classifier(kind), "adapt", None)):
+    if not (adapt := getattr(CLASSIFIERS[kind], "adapt", None)):
         raise BlinkpilotError(f"a '{kind}' classifier cannot be fine-tuned. Leave out --from, and train it afresh.")
     return adapt
 

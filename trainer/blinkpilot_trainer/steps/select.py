@@ -9,9 +9,8 @@ from msgspec import Meta
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features import Features
 from blinkpilot.tomlfile import Section, convert
-from blinkpilot_trainer.classifiers import Indices, Task, fit_classifier, lightgbm
+from blinkpilot_trainer.classifiers import Indices, Task, fit_classifier, lightgbm, with_classifier
 from blinkpilot_trainer.data.dataset import Dataset
-from blinkpilot_trainer.recipes import with_classifier
 from blinkpilot_trainer.steps.fitting import Fitting
 from blinkpilot_trainer.steps.inner import inner_folds, with_learnt
 
