@@ -12,6 +12,7 @@ import msgspec
 import numpy as np
 
 from blinkpilot.errors import BlinkpilotError
+from blinkpilot.models import bar
 from blinkpilot.models.onnx_model import OnnxModel
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.storage import replacing
@@ -58,6 +59,20 @@ class Bundle:
     def counts_blinks(self) -> bool:
         """Whether it reports gestures, rather than a label for each window."""
         return self.recipe.trigger == "peaks" or all(label.startswith("blink") for label in self.labels)
+
+    @property
+    def caution(self) -> str | None:
+        """The warning for a model that an earlier release passed for driving, when beating chance was enough.
+
+        The starter has no scores: it is measured on other people's recordings, before each release.
+        """
+        scores = self.manifest.scores
+        if self.manifest.unfit or not scores or bar.KEY in scores:
+            return None
+        return (
+            "it was made by an earlier release, and was never held to the bar on false commands and hits. "
+            "Train or calibrate it again before it drives anything"
+        )
 
     @cached_property
     def model(self) -> OnnxModel:
