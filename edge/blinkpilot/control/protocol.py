@@ -68,18 +68,20 @@ class Samples(msgspec.Struct, frozen=True, tag_field="event", tag="samples"):
     data: bytes  # float64 µV, (samples, width)
     lost: int = 0
     contact: tuple[float, ...] | None = None
+    battery_percent: float | None = None
 
     @classmethod
     def of(cls, t: float, chunk: "Chunk") -> "Samples":
-        samples = chunk.samples
-        return cls(t, samples.shape[1], samples.astype("<f8", copy=False).tobytes(), chunk.lost, chunk.contact)
+        data = chunk.samples.astype("<f8", copy=False).tobytes()
+        return cls(t, chunk.samples.shape[1], data, chunk.lost, chunk.contact, chunk.battery_percent)
 
     def chunk(self) -> "Chunk":
         import numpy as np  # here, so that `blinkpilot stop` is spared it
 
         from blinkpilot.stream import Chunk
 
-        return Chunk(np.frombuffer(self.data, "<f8").reshape(-1, self.width), self.lost, self.contact)
+        samples = np.frombuffer(self.data, "<f8").reshape(-1, self.width)
+        return Chunk(samples, self.lost, self.contact, self.battery_percent)
 
 
 Message = Status | Reply | Samples | Event

@@ -13,6 +13,7 @@ from blinkpilot.headsets.contact import LOST_BELOW
 from blinkpilot.headsets.link import Delivery, Down, Ended, Link, Up
 from blinkpilot.headsets.scan import Reach, headsets_in_reach
 from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.headsets.sources import connect_metered
 from blinkpilot.headsets.transports.rfcomm import ADDRESS, require_bluetooth_sockets
 from blinkpilot.stream import StreamInfo
 
@@ -80,7 +81,7 @@ def check_signal(config: Config, models_load: bool) -> Iterator[Finding]:
     info: StreamInfo | None = None
     contact = None
     deadline_s = time.monotonic() + CONNECT_S
-    with Link(config.source) as link:
+    with Link(config.source, connect_metered) as link:
         while time.monotonic() < deadline_s:
             match link.get(0.1):
                 case Up() as up:

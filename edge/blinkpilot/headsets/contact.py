@@ -1,67 +1,123 @@
-"""Contact quality judged from the signal, for headsets that do not report it."""
+"""Judging each electrode from its signal, in blocks that are the same however the stream is chunked."""
 
-from dataclasses import replace
+from collections import deque
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from blinkpilot.headsets.profiles import profile_of
-from blinkpilot.stream import Chunk, Floats, StreamInfo
+from blinkpilot.headsets.profiles import full_scale_of
+from blinkpilot.stream import Floats, StreamInfo
+
+Flaw = Literal["flat", "railed", "loose", "noisy"]
 
 LOST_BELOW = 0.5
-WINDOW_S = 0.5  # whole cycles of both mains frequencies
+BLOCK_S = 0.125
 
-_RAILED = 0.9  # of full scale
-_MAX_SWINGS = 5  # from rail to rail. Big blinks clip too, but only a loose electrode swings at the pace of the mains.
 _FLAT_UV = 0.5  # peak to peak; a shorted input is noisier
+_RAIL = 0.95  # of full scale
+_RAILED_SHARE = 0.5  # of a block's samples
+# Big blinks clip too, but only a loose electrode hits the rail at the pace of the mains.
+_LOOSE_SHARE, _LOOSE_HITS = 0.1, 3
+_NOISY_UV = 45.0  # RMS from 12 to 32 Hz, where blinks and jolts have little
+# A flaw counts once it marks so many of the latest so many blocks. Three big blinks must not be enough.
+_PROOF: dict[Flaw, tuple[int, int]] = {"railed": (6, 6), "flat": (4, 4), "loose": (3, 4), "noisy": (10, 12)}
+_MEMORY = max(blocks for _, blocks in _PROOF.values())
 # Hum means a poor electrode, but blinks can be read through millivolts of it, so it never counts as lost contact.
 _HUM_UV, _HUM_CONTACT = np.log([30.0, 1000.0]), (1.0, 0.6)
 
 
-def contact_of(samples: Floats, info: StreamInfo) -> Floats:
-    """For each channel of about WINDOW_S of (samples, channels) in µV: 0 if flat or railed, up to 1 if clean."""
-    finite = np.isfinite(samples).all(axis=0)
-    samples = np.where(finite, samples, 0.0)
-    hum_uv = np.abs(_mains_probes(len(samples), info.rate_hz) @ (samples - samples.mean(axis=0))).max(axis=0)
-    contact = np.interp(np.log(hum_uv + 1e-9), _HUM_UV, _HUM_CONTACT)
-    if (profile := profile_of(info.headset)) and profile.full_scale_uv:
-        railed = np.abs(samples) >= _RAILED * profile.full_scale_uv
-        for column in np.flatnonzero(railed.any(axis=0)):
-            rails = np.sign(samples[railed[:, column], column])
-            loose = np.count_nonzero(np.diff(rails)) > _MAX_SWINGS
-            contact[column] = 0.0 if loose else min(contact[column], 1 - len(rails) / len(samples))
-    return np.where(np.ptp(samples, axis=0) < _FLAT_UV, 0.0, contact)
+class Verdict(NamedTuple):
+    """On one block, for each judged channel."""
 
-
-@lru_cache(maxsize=8)
-def _mains_probes(size: int, rate_hz: float) -> np.ndarray:
-    """(2, size): each row gives the amplitude at one mains frequency, or 0 where the rate is too low to show it."""
-    mains_hz = np.array([[50.0], [60.0]])
-    return np.exp(2j * np.pi * mains_hz * np.arange(size) / rate_hz) * (2 / size) * (mains_hz < rate_hz / 2)
+    end: int  # how many of the samples just pushed it took to complete the block
+    flaws: Sequence[Flaw | None]
+    levels_uv: Sequence[float]  # the block's mean, free of hum
 
 
 class ContactMeter:
-    """Adds a report of contact after every WINDOW_S of samples, unless the stream brings reports of its own."""
+    """Judges `columns`, which must be finite, as samples arrive. The other channels cost nothing until asked for."""
 
-    def __init__(self, info: StreamInfo) -> None:
-        self._info = info
-        self._window = np.empty((max(2, round(WINDOW_S * info.rate_hz)), len(info.channels)))
-        self._filled = 0
-        self._needed = True
+    def __init__(self, info: StreamInfo, columns: Sequence[int]) -> None:
+        self.block_size = max(2, round(BLOCK_S * info.rate_hz))
+        self._info, self._columns = info, np.array(columns, dtype=np.intp)
+        self._rail_uv = _RAIL * (full_scale_of(info) or np.inf)
+        self._probes = _probes(self.block_size, info.rate_hz)[0]
+        self._pending: list[Floats] = []
+        self._pending_count = 0
+        self._recent: deque[Floats] = deque(maxlen=_MEMORY)
+        self._histories = [_History() for _ in columns]
 
-    def annotate(self, chunks: list[Chunk]) -> list[Chunk]:
-        annotated: list[Chunk] = []
-        for chunk in chunks:
-            self._needed &= chunk.contact is None
-            while self._needed and len(chunk.samples) >= (room := len(self._window) - self._filled):
-                self._window[self._filled :] = chunk.samples[:room]
-                self._filled = 0
-                contact = tuple(contact_of(self._window, self._info).round(2).tolist())
-                annotated += [replace(chunk, samples=chunk.samples[:room]), Chunk(chunk.samples[:0], contact=contact)]
-                chunk = Chunk(chunk.samples[room:])
-            if self._needed:
-                self._window[self._filled : self._filled + len(chunk.samples)] = chunk.samples
-                self._filled += len(chunk.samples)
-            if len(chunk.samples) or chunk.lost or chunk.contact or chunk.readings or chunk.battery_percent is not None:
-                annotated.append(chunk)
-        return annotated
+    def push(self, samples: Floats) -> list[Verdict]:
+        """Takes (samples, channels) in µV."""
+        size, before = self.block_size, self._pending_count
+        self._pending.append(samples)
+        self._pending_count += len(samples)
+        if self._pending_count < size:
+            return []
+        signal = np.concatenate(self._pending)
+        count, self._pending_count = divmod(len(signal), size)
+        signal, self._pending = signal[: count * size], [signal[count * size :]]
+        self._recent.append(signal[-_MEMORY * size :])
+        blocks = signal.T.take(self._columns, axis=0).reshape(-1, size)  # each channel's blocks in turn
+        parts = blocks @ self._probes
+        flaws, levels_uv = self._flaws(blocks, parts[:, 1:], count), parts[:, 0].tolist()
+        return [Verdict((at + 1) * size - before, flaws[at::count], levels_uv[at::count]) for at in range(count)]
+
+    def contact(self) -> tuple[float, ...] | None:
+        """For every channel, 0 if it has a flaw and up to 1 if it is clean. None before there is enough to judge."""
+        size, width = self.block_size, len(self._info.channels)
+        if sum(map(len, self._recent)) < _PROOF["flat"][1] * size:
+            return None
+        signal = np.concatenate(self._recent)[-_MEMORY * size :]
+        signal = np.where(np.abs(signal) < 1e9, signal, 0.0)
+        flaws = ContactMeter(self._info, range(width)).push(signal)[-1].flaws
+        hum = signal.T.reshape(width, -1, size) @ _probes(size, self._info.rate_hz)[1]
+        hum_uv = np.sqrt(2 * (hum**2).sum(axis=2).mean(axis=1))
+        contact = np.interp(np.log(hum_uv + 1e-9), _HUM_UV, _HUM_CONTACT).round(2).tolist()
+        return tuple(0.0 if flaw else each for flaw, each in zip(flaws, contact, strict=True))
+
+    def _flaws(self, blocks: Floats, noise: Floats, count: int) -> list[Flaw | None]:
+        flaws, rail_uv = [], self._rail_uv
+        measures = blocks.min(axis=1).tolist(), blocks.max(axis=1).tolist(), (noise * noise).sum(axis=1).tolist()
+        for at, (low_uv, high_uv, power) in enumerate(zip(*measures, strict=True)):
+            railed, loose = _clipping(blocks[at], rail_uv) if high_uv >= rail_uv or low_uv <= -rail_uv else (0, 0)
+            marks = railed, high_uv - low_uv < _FLAT_UV, loose, railed or power > _NOISY_UV**2
+            flaws.append(self._histories[at // count].add(marks))
+        return flaws
+
+
+class _History:
+    """One channel's latest marks, as a row of bits for each flaw in the order of _PROOF."""
+
+    def __init__(self) -> None:
+        self._rows = [0] * len(_PROOF)
+
+    def add(self, marks: tuple[int, ...]) -> Flaw | None:
+        if not (any(marks) or any(self._rows)):
+            return None
+        self._rows = [(row << 1 | mark) % (1 << _MEMORY) for row, mark in zip(self._rows, marks, strict=True)]
+        for row, (flaw, (least, blocks)) in zip(self._rows, _PROOF.items(), strict=True):
+            if (row % (1 << blocks)).bit_count() >= least:
+                return "railed" if flaw == "flat" and marks[0] else flaw
+        return None
+
+
+def _clipping(block: Floats, rail_uv: float) -> tuple[bool, bool]:
+    """Whether the block is held at the rail, and whether it keeps hitting it."""
+    at_rail = (np.abs(block) >= rail_uv).tobytes()
+    share = at_rail.count(1) / len(at_rail)
+    return share >= _RAILED_SHARE, share >= _LOOSE_SHARE and at_rail.count(b"\0\1") >= _LOOSE_HITS
+
+
+@lru_cache(maxsize=8)
+def _probes(size: int, rate_hz: float) -> tuple[Floats, Floats]:
+    """Columns to multiply a block by: its level and then its noise; and its hum. Squares add up to mean power."""
+    t = (np.arange(size) + 0.5) / size
+    mains_hz = [hz for hz in (50, 60) if size > 8 and abs(hz - rate_hz * round(hz / rate_hz)) > 12]  # as aliased
+    hum = [wave(2 * np.pi * hz * t * size / rate_hz) for hz in mains_hz for wave in (np.sin, np.cos)]
+    band = [np.cos(np.pi * half_cycles * t) for half_cycles in range(3, 9)]
+    basis = np.linalg.qr(np.array([t**0, t, t**2, *hum, *band]).T)[0] / np.sqrt(size)
+    level = np.linalg.pinv(np.array([t**0, *hum]).T)[0]
+    return np.column_stack((level, basis[:, 3 + len(hum) :])), basis[:, 3 : 3 + len(hum)]

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from blinkpilot.stream import StreamInfo
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -16,7 +18,7 @@ PROFILES = {
     for profile in (
         Profile("MindWave", ("Fp1",), +1, 450.0),
         Profile("Cyton", ("Fp1", "Fp2"), -1, 187_500.0),
-        Profile("Ganglion", ("Fp1", "Fp2"), -1, 15_686.0),
+        Profile("Ganglion", ("Fp1", "Fp2"), +1, 15_686.0),  # its electrodes are on the plus inputs
         Profile("Muse", ("TP9", "TP10"), -1, 1000.0),
         Profile("MuseAthena", ("TP9", "TP10"), -1, 725.0),
         Profile("BCI2000", ("Fp1", "Fp2", "Fpz"), +1, None),
@@ -26,3 +28,8 @@ PROFILES = {
 
 def profile_of(headset: str | None) -> Profile | None:
     return PROFILES.get((headset or "").casefold())
+
+
+def full_scale_of(info: StreamInfo) -> float | None:
+    profile = profile_of(info.headset)
+    return info.full_scale_uv or (profile.full_scale_uv if profile else None)

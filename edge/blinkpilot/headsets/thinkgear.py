@@ -14,7 +14,8 @@ RATE_HZ = 512
 UV_PER_COUNT = 1.8e6 / 4096 / 2000
 INFO = StreamInfo(float(RATE_HZ), ("Fp1",), "MindWave")
 BANDS = ("delta", "theta", "low_alpha", "high_alpha", "low_beta", "high_beta", "low_gamma", "mid_gamma")
-NO_CONTACT = 200  # on the poor-signal scale, where 0 is clean
+NO_CONTACT = 200  # the poor-signal value, which is 0 when clean
+NOT_WORN = frozenset({29, 54, 55, 56, 80, 81, 82, 107, NO_CONTACT})  # it is a set of codes more than a scale
 
 _POOR_SIGNAL, _ATTENTION, _MEDITATION, _EXTENDED, _RAW, _BANDS = 0x02, 0x04, 0x05, 0x55, 0x80, 0x83
 _RAW_HEADER, _RAW_SIZE = b"\xaa\xaa\x04\x80\x02", 8
@@ -132,7 +133,8 @@ def summary_chunk(poor_signal: int, attention: int, meditation: int, bands: Sequ
     if poor_signal == 0:
         meters = {"attention": attention, "meditation": meditation}
         readings |= {name: value for name, value in meters.items() if 1 <= value <= 100}
-    return Chunk(_NO_SAMPLES, contact=(max(0.0, 1 - poor_signal / NO_CONTACT),), readings=readings)
+    contact = 0.0 if poor_signal in NOT_WORN else max(0.0, 1 - poor_signal / NO_CONTACT)
+    return Chunk(_NO_SAMPLES, contact=(contact,), readings=readings)
 
 
 def _rows(payload: bytes) -> Iterator[tuple[int, bytes]]:

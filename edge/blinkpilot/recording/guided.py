@@ -16,6 +16,7 @@ from blinkpilot.files.edf.writer import check_output
 from blinkpilot.headsets.contact import LOST_BELOW
 from blinkpilot.headsets.link import Delivery, Down, Ended, Link, Up
 from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.headsets.sources import connect_metered
 from blinkpilot.recording.cues import Cue, CueRunner
 from blinkpilot.recording.recorder import Recorder
 from blinkpilot.recording.screen import Screen
@@ -39,7 +40,7 @@ def record_guided(
     """
     check_output(path, overwrite=overwrite)
     end_s = seconds or max((cue.end_s for cue in plan), default=math.inf)
-    with _stop_requests() as stop, Screen() as screen, Link(source) as link:
+    with _stop_requests() as stop, Screen() as screen, Link(source, connect_metered) as link:
         screen.say(f"Connecting to {source.address}. Ctrl-C stops, and keeps what was recorded.")
         take = _Take(link, screen, plan, end_s, partial(Recorder, path, person=person, overwrite=overwrite))
         try:

@@ -1,6 +1,9 @@
 """Every reason to stop that the daemon finds by itself, and what a carer can do about it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
+
+from blinkpilot.headsets.places import places
 
 MAX_AGE_S = 0.25
 
@@ -13,7 +16,7 @@ class Trouble(NamedTuple):
 NO_DATA = Trouble(f"no data for {MAX_AGE_S} s", "Check that the headset is on, charged and within a few metres.")
 BACKLOG = Trouble(
     "backlog: samples are arriving late",
-    "If this repeats, bring the headset closer, close other programs, and run `blinkpilot doctor`.",
+    "If this repeats, bring the headset closer and charge it, then switch the chair off and on.",
 )
 LOSSES = Trouble("too many samples are being lost", "Bring the headset closer, or use a USB Bluetooth adapter.")
 NOT_FINITE = Trouble("values that are not finite", "Switch the headset off and on. In a file, look for empty cells.")
@@ -21,23 +24,22 @@ STOP_SWITCH = Trouble("the stop switch is open", "Release the stop switch. If it
 STOP_REQUEST = Trouble("stopped on request", "The wearer can arm it again.")
 MODEL_CHANGE = Trouble("the model or its settings changed", "The wearer can arm it again.")
 
-_UNUSED = "If it is not in use, leave it out of `channels` under [blink]."
+_FLAWS = {
+    "loose": ("lost contact", "Seat the headset on clean, bare skin, clear of hair, and check any ear clip."),
+    "railed": ("railed signal", "The sensor is overloaded. Seat it and any ear clip again on clean, bare skin."),
+    "flat": ("flat signal", "The sensor gives nothing. Check that it touches the skin, and that its lead is in."),
+    "noisy": ("unreadable signal", "Seat the headset snugly on bare skin, and unplug any charger from the chair."),
+}
 
 
-def lost_contact(channel: str) -> Trouble:
-    return Trouble(f"lost contact at {channel}", "Seat the sensor on clean, bare skin, and check the ear clip.")
-
-
-def railed(channel: str) -> Trouble:
-    return Trouble(f"railed signal at {channel}", f"Seat the electrode and its reference again. {_UNUSED}")
-
-
-def flat(channel: str) -> Trouble:
-    return Trouble(f"flat signal at {channel}", f"Check the electrode's lead. {_UNUSED}")
+def bad_signal(flaw: str, channels: Sequence[str]) -> Trouble:
+    """`flaw` is one of the contact meter's."""
+    words, advice = _FLAWS[flaw]
+    return Trouble(f"{words} at {places(channels)}", advice)
 
 
 def output_failure(failure: str) -> Trouble:
-    return Trouble(failure, "Check the cable to the motor driver, then run `blinkpilot doctor`.")
+    return Trouble(failure, "Check the cable to the motor driver, then switch the chair off and on.")
 
 
 def exception(error: BaseException) -> Trouble:

@@ -1,5 +1,7 @@
 """Making a stream whole and finite, so that the models keep their timing through a fault."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from blinkpilot.session import faults
@@ -11,8 +13,10 @@ _SAMPLES_PER_LOSS = 4  # losing more than one for every four received could hide
 
 
 class Intake:
-    def __init__(self, rate_hz: float, columns: list[int]) -> None:
+    def __init__(self, rate_hz: float, columns: list[int], spare: Collection[int] = ()) -> None:
+        """Of the `columns` in use, one finite channel among the `spare` ones will do for them all."""
         self._rate_hz, self._columns = rate_hz, columns
+        self._spare = np.array([column in spare for column in columns])
         self.missing = 0  # samples lost since the last that arrived
         self._debt = 0  # recent losses, each counted _SAMPLES_PER_LOSS times, less the samples since
         self._last: Floats = np.zeros(len(columns))
@@ -27,8 +31,8 @@ class Intake:
             return faults.NO_DATA
         return faults.LOSSES if self._debt == limit else None
 
-    def clean(self, samples: Floats) -> tuple[Floats, Floats, list[tuple[int, Trouble]]]:
-        """All channels, the used ones, and troubles with how many of the returned samples it took to show each.
+    def clean(self, samples: Floats) -> tuple[Floats, list[tuple[int, Trouble]]]:
+        """The mended samples, and troubles with how many of those it took to show each.
 
         A gap takes the value after it, as in training. A value that is not finite takes the one before it.
         """
@@ -40,10 +44,11 @@ class Intake:
         troubles = []
         if not np.abs(used).max() < MAX_UV:
             good = np.abs(used) < MAX_UV
-            troubles = [(int(row) + 1, faults.NOT_FINITE) for row in np.flatnonzero(~good.all(axis=1))]
+            covered = self._spare & good[:, self._spare].any(axis=1, keepdims=True)
+            troubles = [(int(row) + 1, faults.NOT_FINITE) for row in np.flatnonzero(~(good | covered).all(axis=1))]
             newest_good = np.maximum.accumulate(good * np.arange(1, len(used) + 1)[:, None])
             used = np.take_along_axis(np.vstack((self._last, used)), newest_good, axis=0)
             samples = samples.copy()
             samples[:, self._columns] = used
         self._last = used[-1]
-        return samples, used, troubles
+        return samples, troubles

@@ -8,13 +8,13 @@ import msgspec
 
 from blinkpilot.config import Config
 from blinkpilot.drive.pilot import Pilot, Rest, Rules
-from blinkpilot.events import Event, Fault
+from blinkpilot.events import Event, Fault, Notice
 from blinkpilot.gestures.choice import Recogniser, start_recogniser
-from blinkpilot.headsets.contact import LOST_BELOW
+from blinkpilot.models.recipe import BLINK_CHANNEL
 from blinkpilot.session import faults
 from blinkpilot.session.bundles import Bundles
-from blinkpilot.session.intake import Intake
-from blinkpilot.session.signal_check import SignalCheck
+from blinkpilot.session.notices import Notices
+from blinkpilot.session.quality import SignalQuality
 from blinkpilot.stream import Chunk, Floats, StreamInfo
 
 MAX_FILLED_S = 5.0  # a longer gap restarts the models
@@ -50,7 +50,7 @@ class Session:
         self.config, self.bundles = config, bundles
         self.t, self.conditions = start.rest.t, start.conditions
         self.info: StreamInfo | None = None
-        self.contact = start.contact
+        self._reported_contact, self._notices = start.contact, Notices()
         self._events: list[Event] = []
         self._pilot = Pilot(Rules(config.drive, config.actions, config.models, config.guards), self._events, start.rest)
         self._pilot.block(self.t, self.conditions.blocked)
@@ -70,6 +70,11 @@ class Session:
         return self._pilot.ready
 
     @property
+    def contact(self) -> tuple[float, ...] | None:
+        """For each channel, from 0 (unusable) to 1 (clean)."""
+        return self._quality.contact(self._reported_contact) if self.info else None
+
+    @property
     def wheels(self) -> tuple[float, float]:
         return self._pilot.machine.wheels(self.t)
 
@@ -85,12 +90,13 @@ class Session:
 
     def checkpoint(self, with_stream: bool = True) -> Checkpoint:
         rest = self._pilot.rest(self.t)
-        return Checkpoint(rest, self.conditions, *((self.info, self.contact) if with_stream else (None, None)))
+        stream = (self.info, self._reported_contact) if with_stream else (None, None)
+        return Checkpoint(rest, self.conditions, *stream)
 
     def open(self, info: StreamInfo) -> list[Event]:
         """A stream begins. Raises BlinkpilotError if it cannot feed the models."""
         self._pilot.suspend(self.t, self.t)
-        self.contact = None
+        self._reported_contact = None
         self._start_models(info)
         return self._taken()
 
@@ -107,13 +113,15 @@ class Session:
 
     def push(self, chunk: Chunk, late: bool = False) -> list[Event]:
         """Call `open` first. Late samples are recognised like any others, and command nothing."""
-        self.contact = chunk.contact or self.contact
-        gap_s = (self._intake.missing + chunk.lost) / self._rate_hz
+        self._reported_contact = chunk.contact or self._reported_contact
+        if chunk.battery_percent is not None:
+            self._events += self._notices.battery(self.t, chunk.battery_percent)
+        gap_s = (self._quality.missing + chunk.lost) / self._rate_hz
         end_t = self.t + gap_s + len(chunk.samples) / self._rate_hz
         self._enforce(end_t)
         if late:
             self._fault(faults.BACKLOG, end_t)
-        if trouble := self._intake.lose(chunk.lost):
+        if trouble := self._quality.lose(chunk.lost):
             self._fault(trouble, self.t + gap_s)
         if gap_s > MAX_FILLED_S:
             self._restart_models(self.t + gap_s)
@@ -129,8 +137,11 @@ class Session:
         recognisers = [start_recogniser(bundle, info, self.config.blink, self.t) for bundle in bundles.all()]
         # Guards first: when two decide on the same sample, the one that can only stop is heard first.
         self._models: list[tuple[Recogniser, Hearer]] = [*zip(recognisers, hearers, strict=True)][::-1]
-        self._columns = sorted({column for recogniser in recognisers for column in recogniser.columns})
-        self._intake, self._check = Intake(info.rate_hz, self._columns), SignalCheck(info, self._columns)
+        alike: list[int] = []
+        needed: list[int] = []
+        for bundle, recogniser in zip(bundles.all(), recognisers, strict=True):
+            (alike if bundle.recipe.channels == (BLINK_CHANNEL,) else needed).extend(recogniser.columns)
+        self._quality = SignalQuality(info, alike, needed, self.t, self._notices)
         self.info, self._rate_hz, self._start_t, self._count = info, info.rate_hz, self.t, 0
         if not pilot.ready:  # or the chair could be armed and moving before its guards had seen a whole window
             pilot.suspend(self.t, self.t + bundles.guards_blind_s)
@@ -145,21 +156,16 @@ class Session:
             self._fault(faults.Trouble(*self.conditions.trouble), until_t)
         if self.conditions.held or self.conditions.parked:
             self._pilot.suspend(self.t, until_t)
-        if self.contact and self.info and min(self.contact) < LOST_BELOW:
-            for column in self._columns:
-                if self.contact[column] < LOST_BELOW:
-                    self._fault(faults.lost_contact(self.info.channels[column]), until_t)
+        if self.info and (trouble := self._quality.hear_contact(self._reported_contact)):
+            self._fault(trouble, until_t)
 
     def _fault(self, trouble: faults.Trouble, until_t: float) -> None:
         self._pilot.fault(Fault(self.t, *trouble), until_t)
 
     def _decide(self, raw: Floats) -> None:
         """Hands the pilot what the checks and the models find, in the order in which it happened."""
-        samples, used, troubles = self._intake.clean(raw)
-        found: list[tuple[Event, Hearer]] = [
-            (Fault(self._time_after(count), *trouble), self._hear_fault)
-            for count, trouble in troubles + self._check.push(used)
-        ]
+        samples, findings = self._quality.push(raw)
+        found: list[tuple[Event, Hearer]] = [(finding, self._hear_finding) for finding in findings]
         end_t = self._time_after(len(samples))
         self._count += len(samples)
         try:
@@ -173,8 +179,12 @@ class Session:
         self.t = end_t
         self._pilot.advance(end_t)
 
-    def _hear_fault(self, fault: Fault) -> None:
-        self._pilot.fault(fault, fault.t)
+    def _hear_finding(self, finding: Fault | Notice) -> None:
+        if isinstance(finding, Fault):
+            self._pilot.fault(finding, finding.t)
+        else:
+            self._pilot.advance(finding.t)
+            self._events.append(finding)
 
     def _time_after(self, count: int) -> float:
         return self._start_t + (self._count + count) / self._rate_hz

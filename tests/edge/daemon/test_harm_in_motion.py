@@ -115,7 +115,7 @@ def garbage(folder):
 def lost_contact(folder):
     with moving(folder) as chair:
         chair.alter = lambda data: data + encode_summary(200)
-        assert_stopped(chair, "lost contact at Fp1")
+        assert_stopped(chair, "lost contact at the forehead")
 
 
 def a_late_burst(folder):

@@ -1,58 +1,81 @@
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+import pytest
 
 from blinkpilot.files import open_recording
-from blinkpilot.headsets.contact import LOST_BELOW, ContactMeter, contact_of
-from blinkpilot.stream import Chunk, StreamInfo
-from tests.fakes.listening import noise, timeline
+from blinkpilot.headsets.contact import LOST_BELOW, ContactMeter
+from blinkpilot.headsets.places import place, places
+from blinkpilot.stream import StreamInfo
+from tests.fakes.listening import noise
 
-MUSE, CYTON = StreamInfo(256.0, ("TP9",), "Muse"), StreamInfo(250.0, ("Fp1",), "Cyton")
-EEG = noise(128, 1)
+EEG = noise(512, 1)
 
 
-def _hum(amplitude_uv, frequency_hz, info):
-    return amplitude_uv * np.sin(2 * np.pi * frequency_hz * np.arange(info.rate_hz // 2) / info.rate_hz)[:, None]
+def hum(amplitude_uv, frequency_hz, rate_hz=256):
+    return amplitude_uv * np.sin(2 * np.pi * frequency_hz * np.arange(512) / rate_hz)[:, None]
+
+
+def judged(signal, rate_hz=256.0, headset="Muse", **more):
+    """The flaw and the contact at the end of one channel."""
+    meter = ContactMeter(StreamInfo(rate_hz, ("TP9",), headset, **more), [0])
+    return meter.push(signal)[-1].flaws[0], meter.contact()[0]
 
 
 def test_a_clean_signal_is_clean_on_any_offset_short_of_the_rail():
-    assert contact_of(EEG[:125] + 60_000, CYTON) == 1
+    assert judged(EEG / 2 + 60_000, 250.0, "Cyton") == (None, 1)
 
 
-def test_flat_railed_and_missing_signals_are_lost():
-    signals = [EEG * 0 + 7, EEG / 10 + 990, np.clip(_hum(1000, 50, MUSE), -1000, 1000), np.where(EEG > 50, np.nan, EEG)]
-    assert contact_of(np.hstack(signals), MUSE).tolist() == [0, 0, 0, 0]
+@pytest.mark.parametrize(
+    ("signal", "flaw"),
+    [
+        (EEG * 0 + 7, "flat"),
+        (EEG / 10 + 990, "railed"),
+        (np.clip(hum(1100, 50), -1000, 1000), "loose"),
+        (np.random.default_rng(0).uniform(-900, 900, (512, 1)), "noisy"),
+    ],
+)
+def test_a_flaw_is_named_and_leaves_no_contact(signal, flaw):
+    assert judged(signal) == (flaw, 0)
 
 
-def test_hum_lowers_contact_but_never_to_lost():
-    for mains_hz in (50, 60):
-        some, much = contact_of(np.hstack([_hum(200, mains_hz, CYTON), _hum(5000, mains_hz, CYTON)]), CYTON)
-        assert 1 > some > much > LOST_BELOW
+def test_a_streams_own_rail_counts():
+    assert judged(EEG / 10 + 490, headset=None) == (None, 1)
+    assert judged(EEG / 10 + 490, headset=None, full_scale_uv=500.0) == ("railed", 0)
+
+
+@pytest.mark.parametrize("mains_hz", [49.9, 60.1])
+@pytest.mark.parametrize("rate_hz", [75.0, 125.0, 200.0, 250.0, 512.0])
+def test_hum_lowers_contact_but_never_to_lost(mains_hz, rate_hz):
+    size_uv = 5000 if rate_hz > 75 else 500
+    some, much = (judged(EEG / 3 + hum(uv, mains_hz, rate_hz), rate_hz, "Cyton")[1] for uv in (200, size_uv))
+    assert 1 > some > much > LOST_BELOW
 
 
 def test_a_blink_that_touches_the_rail_is_not_lost_contact():
-    assert contact_of(np.vstack([EEG[:78], np.full((40, 1), -1000), np.full((10, 1), 1000)]), MUSE) > LOST_BELOW
+    assert judged(np.vstack([EEG[:462], np.full((40, 1), -1000), np.full((10, 1), 1000)]))[0] is None
 
 
-@given(st.lists(st.integers(1, 599), max_size=12))
-def test_the_meter_adds_the_same_reports_however_the_samples_are_cut(cuts):
-    signal = noise(600, 1) * np.linspace(0, 40, 600)[:, None]
-    first, *rest = np.split(signal, sorted(cuts))
-    meter = ContactMeter(MUSE)
-    pieces = [Chunk(first, lost=3), *map(Chunk, rest)]
-    items = timeline(chunk for piece in pieces for chunk in meter.annotate([piece]))
-    assert items == timeline(ContactMeter(MUSE).annotate([Chunk(signal, lost=3)]))
-    assert [item for item in items if not isinstance(item, dict)] == timeline([Chunk(signal, lost=3)])
-    assert len(items) == 3 + 600 + 4
+def test_channels_that_are_not_judged_still_show_their_contact():
+    meter = ContactMeter(StreamInfo(256.0, ("TP9", "AF7", "AF8"), "Muse"), [0])
+    assert meter.contact() is None
+    meter.push(np.hstack([EEG / 2, EEG * np.nan, EEG / 2]))
+    assert meter.contact() == (1, 0, 1)
 
 
-def test_the_meter_keeps_quiet_beside_a_streams_own_reports():
-    chunks = [Chunk(EEG[:0], contact=(0.0,)), Chunk(EEG), Chunk(EEG)]
-    assert timeline(ContactMeter(MUSE).annotate(chunks)) == timeline(chunks)
-
-
-def test_real_recordings_of_gestures_never_lose_contact(data):
-    for path in [*data.glob("gestures/cyton/*.edf"), *data.glob("gestures/muse/*.edf")]:
+def test_real_gestures_and_jolts_never_show_a_flaw(data):
+    for path in [*data.glob("gestures/*/*.edf"), *data.glob("hazards/stops/*.edf")]:
         recording = open_recording(path)
-        reports = [c.contact for c in ContactMeter(recording.info).annotate([Chunk(recording.samples())]) if c.contact]
-        assert np.min(reports) > LOST_BELOW
+        columns = [at for at, name in enumerate(recording.info.channels) if name.startswith(("Fp", "TP"))]
+        verdicts = ContactMeter(recording.info, columns).push(recording.samples())
+        assert not any(flaw for verdict in verdicts for flaw in verdict.flaws), path
+
+
+def test_places_are_named_as_a_carer_would():
+    assert [place(name) for name in ("TP9", "EEG tp10", "Fp1", "AF8", "C3")] == [
+        "the left ear",
+        "the right ear",
+        "the forehead",
+        "the right of the forehead",
+        "sensor C3",
+    ]
+    assert place("Fp1", sided=True) == "the left of the forehead"
+    assert (places(["TP9", "TP10"]), places(["Fp1", "Fp2"])) == ("both ears", "the forehead")

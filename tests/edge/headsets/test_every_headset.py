@@ -50,7 +50,7 @@ def test_connects_streams_and_comes_back_after_a_drop_and_after_silence(case, re
     is_ble = isinstance(headset, headsets.BleHeadset)
     fake = FakeBluez(request.getfixturevalue("bus"), headset) if is_ble else PtyHeadset(tmp_path / "tty", headset)
     settings = SourceSettings(address=case.address.format(fake.where))
-    with fake, Link(settings, patience=QUICK) as link:
+    with fake, Link(settings, sources.connect_metered, QUICK) as link:
         info = _check_stream(link, case, signal)
         assert set(info.channels) <= set(sources.expected_info(settings).channels)
 

@@ -82,7 +82,8 @@ def test_a_file_that_needs_options_is_sent_to_convert(tmp_path):
 def test_naming_the_electrodes_keeps_only_those_inputs(tmp_path):
     signal = np.hstack((noise(999, 2), np.full((999, 6), 187_500)))
     settings = SourceSettings(address=f"cyton:{tmp_path}/tty", channels=("AF7", "AF8"))
-    with PtyHeadset(tmp_path / "tty", headsets.Cyton(wire_formats.cyton(signal), speed=8)), Link(settings) as link:
+    board = headsets.Cyton(wire_formats.cyton(signal), speed=8)
+    with PtyHeadset(tmp_path / "tty", board), Link(settings, sources.connect_metered) as link:
         info, chunks = stream(link, lambda chunks: any(chunk.contact for chunk in chunks))
     assert info == StreamInfo(250, ("AF7", "AF8"), "Cyton")
     np.testing.assert_allclose(samples_of(chunks)[:125], signal[:125, :2], atol=0.012)
@@ -106,12 +107,12 @@ def test_a_port_that_is_missing_taken_or_no_port_is_explained(tmp_path):
 def test_a_file_plays_no_faster_than_it_was_made_and_then_ends(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     write_edf(tmp_path / "a.edf", RECORDING)
-    with Link(SourceSettings(address="file:~/a.edf")) as link:
+    with Link(SourceSettings(address="file:~/a.edf"), sources.connect_metered) as link:
         assert wait_for(link, Up).info == INFO
         deliveries = list(itertools.takewhile(lambda news: news != Ended(), news_from(link)))
     chunks = [chunk for delivery in deliveries for chunk in delivery.chunks]
     np.testing.assert_array_equal(samples_of(chunks), open_recording(tmp_path / "a.edf").samples())
-    assert [chunk.contact for chunk in chunks if chunk.contact] == [(1, 1)] * 2
+    assert {chunk.contact for chunk in chunks if chunk.contact} == {(1, 1)}
     assert all(isinstance(news, Delivery) for news in deliveries)
 
 

@@ -61,4 +61,5 @@ def test_real_gestures_and_real_clipping_raise_no_fault(data, capsys):
     assert main(["replay", "--json", *map(str, files)]) == 0
     events = printed(capsys)
     assert sum(event["event"] == "gesture" for event in events) > 200
-    assert [event for event in events if event["event"] == "fault"] == []
+    faults = [(event["file"], event["t"]) for event in events if event["event"] == "fault"]
+    assert faults == [(str(files[-1]), 0.75)]  # that capture begins with two seconds of flat line

@@ -19,7 +19,6 @@ from tests.fakes.hum_model import hum_bundle
 from tests.fakes.seat import STEADY, Seat, configured, session_of, starter
 
 MINDWAVE = StreamInfo(512.0, ("Fp1",), "MindWave")
-MUSE = StreamInfo(512.0, ("TP9", "AF7", "AF8", "TP10"), "Muse")
 
 
 def decide(chunks, info=MINDWAVE, session=None):
@@ -50,20 +49,20 @@ def test_decisions_do_not_depend_on_the_chunks(cuts):
     signal = np.concatenate((a_drive(), np.zeros((400, 1)), noise(2), np.full((9, 1), np.nan), noise(2)))
     whole = decide([Chunk(signal)])
     assert [event.command for event in of(whole, Drive)] == ["forward", "stop"]
-    assert [fault.reason for fault in of(whole, Fault)] == ["flat signal at Fp1", faults.NOT_FINITE.reason]
+    assert [fault.reason for fault in of(whole, Fault)] == ["flat signal at the forehead", faults.NOT_FINITE.reason]
     assert decide(map(Chunk, np.split(signal, sorted(cuts)))) == whole
 
 
 @pytest.mark.parametrize(
     ("harm", "reason", "within_s"),
     [
-        (Chunk(np.full((512, 1), 3.0)), "flat signal at Fp1", 0.625),
-        (Chunk(np.full((512, 1), 449.8)), "railed signal at Fp1", 0.625),
-        (Chunk(np.clip(noise(1) * 500, -450, 449.8)), "railed signal at Fp1", 0.875),
+        (Chunk(np.full((512, 1), 3.0)), "flat signal at the forehead", 0.625),
+        (Chunk(np.full((512, 1), 449.8)), "railed signal at the forehead", 0.625),
+        (Chunk(np.clip(noise(1) * 500, -450, 449.8)), "lost contact at the forehead", 0.5),
         (Chunk(np.array([[np.nan]])), faults.NOT_FINITE.reason, 0.002),
         (Chunk(np.array([[-np.inf]])), faults.NOT_FINITE.reason, 0.002),
         (Chunk(np.array([[1e300]])), faults.NOT_FINITE.reason, 0.002),
-        (Chunk(noise(0), contact=(0.4,)), "lost contact at Fp1", 0),
+        (Chunk(noise(0), contact=(0.4,)), "lost contact at the forehead", 0),
         (Chunk(noise(1), lost=128), faults.NO_DATA.reason, 0),
         (Chunk(noise(1), lost=10**12), faults.NO_DATA.reason, 0),
     ],
@@ -97,14 +96,6 @@ def test_blinks_that_clip_the_amplifier_are_no_fault():
     signal = simulated_recording(["blink1", "blink2", "blink3"], traits=Traits(size_uv=900)).samples()
     assert (np.abs(signal) > 450).sum() > 200
     assert of(decide([Chunk(np.clip(signal, -450, 449.8))]), Fault) == []
-
-
-@pytest.mark.parametrize(("column", "reasons"), [(1, []), (3, ["lost contact at TP10", "railed signal at TP10"])])
-def test_only_the_channels_in_use_are_judged(column, reasons):
-    signal, contact = noise(3, 4), [1.0] * 4
-    signal[:, column], signal[:, 2], contact[column] = 1000, np.nan, 0.0
-    events = decide([Chunk(signal, contact=tuple(contact))], MUSE)
-    assert [fault.reason for fault in of(events, Fault)] == reasons
 
 
 @pytest.mark.parametrize("value", [np.nan, 0.0])
