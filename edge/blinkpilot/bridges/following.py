@@ -55,9 +55,8 @@ async def _listen(connection: socket.socket) -> AsyncGenerator[Heard, None]:
     loop, emptied_s, unfinished = asyncio.get_running_loop(), time.monotonic(), b""
     await loop.sock_sendall(connection, encode(Request("watch")))
     while True:
-        async with asyncio.timeout(SILENCE_S):
-            data = await loop.sock_recv(connection, _READ_BYTES)
-        read_s = time.monotonic()
+        await _readable(connection)
+        read_s, data = time.monotonic(), connection.recv(_READ_BYTES)  # in this order, lest a stall come between
         *lines, unfinished = (unfinished + data).split(b"\n")
         for line in lines:
             if message := _decoded(line):
@@ -66,6 +65,16 @@ async def _listen(connection: socket.socket) -> AsyncGenerator[Heard, None]:
             return
         if not unfinished:
             emptied_s = read_s
+
+
+async def _readable(connection: socket.socket) -> None:
+    loop, ready = asyncio.get_running_loop(), asyncio.Event()
+    loop.add_reader(connection, ready.set)
+    try:
+        async with asyncio.timeout(SILENCE_S):
+            await ready.wait()
+    finally:
+        loop.remove_reader(connection)
 
 
 def _decoded(line: bytes) -> Status | Event | None:

@@ -18,6 +18,7 @@ from blinkpilot.console.routes import (
     CONTEXT,
     activities,
     answer,
+    device,
     game,
     headset,
     models,
@@ -38,12 +39,13 @@ def make_app(context: Context, access: Access) -> web.Application:
     app = web.Application(middlewares=[access.middleware(), _explain], client_max_size=MAX_BODY_BYTES)
     app[CONTEXT] = context
     app[headset.FOUND] = {}
-    for module in (status, recordings, models, activities, game, headset, park, settings):
+    for module in (status, recordings, models, activities, game, headset, park, settings, device):
         app.add_routes(module.routes)
     app.router.add_get("/", _index)
     app.router.add_static("/page", PAGE)
     app.on_response_prepare.append(add_headers)
     app.cleanup_ctx.append(_following)
+    device.manage(app, access)
     return app
 
 

@@ -8,6 +8,8 @@ export const VIEWS = {
   practice: { title: "Practice" },
   more: { title: "More" },
 
+  device: { under: "more", title: "Device", about: "Headset, Wi-Fi, tablet, clock and shutting down" },
+  card: { under: "device", title: "The card", about: "Print it, and keep it with the device" },
   research: { under: "more", title: "Research tools", about: "Not needed for everyday use" },
 
   live: { under: "research", title: "Live signal", about: "The trace and its rhythms" },

@@ -67,6 +67,7 @@ async def pair(headset: Headset, adapter_name: str | None) -> None:
         if not device:
             raise BlinkpilotError(f"{headset.name} is no longer in reach. {_PAIRING_MODE}")
         await register_agent(adapter, path.__eq__)
+        await adapter.set("Pairable", "b", True)  # or the key would last only as long as this link
         try:
             await adapter.at(path, DEVICE).call("Pair", timeout_s=_PAIR_S)
         except ServiceError as error:
