@@ -15,7 +15,7 @@ Floats = NDArray[np.float64]
 class StreamInfo:
     rate_hz: float
     channels: tuple[str, ...]
-    headset: str | None = None  # a name in headsets.profiles.PROFILES, or None when unknown
+    headset: str | None = None  # a name in profiles.PROFILES, or None when unknown
     full_scale_uv: float | None = None  # where the amplifier rails; None takes the headset's, if that is known
 
     def find(self, wanted: Sequence[str]) -> list[int]:

@@ -5,12 +5,12 @@ from math import inf
 from blinkpilot.daemon.loop import ControlLoop
 from blinkpilot.drive.machine import Machine
 from blinkpilot.events import Blink, Drive, Gesture
-from blinkpilot.headsets.link import Delivery, Link, Up
 from blinkpilot.headsets.transports.wire import BATCH_S
 from blinkpilot.outputs.boards import mock_pins
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.session.session import Session
 from blinkpilot.simulation.recordings import MARGIN_S
+from blinkpilot.sources.link import Delivery, Link, Up
 from blinkpilot.stream import Chunk
 
 _LONGEST_STOP_S = 0.5

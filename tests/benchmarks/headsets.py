@@ -27,7 +27,7 @@ HEADSETS = {  # address, fake, encoder, rate, channels
 }
 LINK = """
 import sys
-from blinkpilot.headsets.link import Link, SourceSettings, Up
+from blinkpilot.sources.link import Link, SourceSettings, Up
 with Link(SourceSettings(address=sys.argv[1])) as link:
     while True:
         if isinstance(link.get(1), Up):

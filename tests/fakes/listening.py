@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from blinkpilot.headsets.link import Delivery, Patience, Up
+from blinkpilot.sources.link import Delivery, Patience, Up
 
 QUICK = Patience(first_samples_s=5.0, silence_s=0.4, first_retry_s=0.02, longest_retry_s=0.1)
 DEADLINE_S = 60

@@ -20,10 +20,10 @@ import psutil
 from blinkpilot.cli import main
 from blinkpilot.daemon import service
 from blinkpilot.headsets import mindwave
-from blinkpilot.headsets.link import Link, Patience
 from blinkpilot.headsets.thinkgear import UV_PER_COUNT, encode_raw, encode_summary
 from blinkpilot.headsets.transports import wire
 from blinkpilot.simulation.synthesiser import Synthesiser, Traits
+from blinkpilot.sources.link import Link, Patience
 from tests.fakes.pi import boot
 
 BATCH = 120  # samples: as many as can come at once without being late

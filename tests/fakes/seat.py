@@ -6,9 +6,7 @@ from functools import cache
 
 from blinkpilot.config import Config
 from blinkpilot.daemon.loop import ControlLoop
-from blinkpilot.headsets.link import Delivery, Up
 from blinkpilot.headsets.thinkgear import ThinkGearDecoder
-from blinkpilot.headsets.timing import SampleClock
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.outputs.boards import mock_pins
 from blinkpilot.outputs.rig import Rig
@@ -16,6 +14,8 @@ from blinkpilot.session.bundles import load_bundles
 from blinkpilot.session.session import Session
 from blinkpilot.simulation.synthesiser import Traits
 from blinkpilot.simulation.wearer import Goal, Wearer
+from blinkpilot.sources.link import Delivery, Up
+from blinkpilot.sources.timing import SampleClock
 from blinkpilot.tomlfile import convert
 from tests.fakes.hum_model import hum_uv
 

@@ -12,7 +12,7 @@ import numpy as np
 from blinkpilot.files import Recording, open_recording
 from blinkpilot.files.arguments import add_hint_arguments, hints_from
 from blinkpilot.files.recording import IncompleteError
-from blinkpilot.headsets.profiles import profile_of
+from blinkpilot.profiles import profile_of
 
 _RAILED = 0.9  # of full scale
 _MOST_LABELS_SHOWN = 20

@@ -9,8 +9,8 @@ from blinkpilot.choices import FILE_NAME, Choices, readable_choices, store_choic
 from blinkpilot.console.context import Context
 from blinkpilot.control.protocol import Status
 from blinkpilot.gestures.choice import start_recogniser
-from blinkpilot.headsets.sources import expected_info
 from blinkpilot.session.bundles import load_bundles
+from blinkpilot.sources.opening import expected_info
 from blinkpilot.storage import remove, replacing
 from blinkpilot.tomlfile import MAX_BYTES
 

@@ -10,13 +10,13 @@ from blinkpilot.choices import Choices, read_choices, readable_choices
 from blinkpilot.config import Config, load_config
 from blinkpilot.drive.settings import DriveSettings
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.headsets.sources import expected_info
 from blinkpilot.models.bundle import Bundle, load_bundle
 from blinkpilot.overlay import overrides
 from blinkpilot.play import begin_play, kept_folder
 from blinkpilot.session.bundles import Bundles, load_bundles
 from blinkpilot.session.faults import Trouble
 from blinkpilot.session.session import Session
+from blinkpilot.sources.opening import expected_info
 
 DAMAGED_SETTINGS = Trouble(
     "the saved settings are damaged", "On the phone, open Settings and reset them, or restore a backup."

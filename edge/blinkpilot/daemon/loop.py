@@ -8,12 +8,12 @@ from typing import Any, Protocol
 from blinkpilot.control.protocol import Samples
 from blinkpilot.daemon.freshness import Freshness
 from blinkpilot.events import Action, Event, LinkState, State
-from blinkpilot.headsets.link import Delivery, Down, Ended, Link, Up
 from blinkpilot.headsets.transports.wire import BATCH_S
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.session import faults
 from blinkpilot.session.entries import Entry, Imposed, Noted, Opened, Pushed, Stopped
 from blinkpilot.session.session import Conditions, Session
+from blinkpilot.sources.link import Delivery, Down, Ended, Link, Up
 from blinkpilot.stream import Chunk
 
 TURN_S = BATCH_S + 0.01  # so that a healthy stream wakes the loop once for each batch, and no more

@@ -9,9 +9,9 @@ from blinkpilot.daemon.loading import MISFIT, Loader
 from blinkpilot.daemon.loop import ControlLoop
 from blinkpilot.daemon.parking import Done
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.headsets.link import Link
 from blinkpilot.session import faults
 from blinkpilot.session.session import Session
+from blinkpilot.sources.link import Link
 
 
 class Reloading:

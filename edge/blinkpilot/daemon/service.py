@@ -21,12 +21,12 @@ from blinkpilot.daemon.watchdog import Watchdog
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event, LinkState
 from blinkpilot.flight.recorder import FlightRecorder
-from blinkpilot.headsets.link import Link
 from blinkpilot.outputs.boards import mocked_by_environment
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.outputs.settings import OutputSettings
 from blinkpilot.session import faults
 from blinkpilot.session.session import Session
+from blinkpilot.sources.link import Link
 from blinkpilot.storage import clear_drafts
 
 # Ctrl-Z is among them: suspended, the process would leave the motors running.

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from blinkpilot.config import Config
 from blinkpilot.gestures.choice import start_recogniser
-from blinkpilot.headsets.sources import expected_info
 from blinkpilot.models.bundle import Bundle, load_bundle
 from blinkpilot.session.bundles import Bundles, load_bundles
+from blinkpilot.sources.opening import expected_info
 from blinkpilot.stream import StreamInfo
 
 

@@ -10,11 +10,11 @@ from blinkpilot.device.findings import Finding
 from blinkpilot.device.fitness import require_runnable
 from blinkpilot.device.installation import system_path
 from blinkpilot.headsets.contact import LOST_BELOW
-from blinkpilot.headsets.link import Delivery, Down, Ended, Link, Up
 from blinkpilot.headsets.scan import Reach, headsets_in_reach
 from blinkpilot.headsets.settings import SourceSettings
-from blinkpilot.headsets.sources import connect_metered
 from blinkpilot.headsets.transports.rfcomm import ADDRESS, require_bluetooth_sockets
+from blinkpilot.sources.link import Delivery, Down, Ended, Link, Up
+from blinkpilot.sources.opening import connect_metered
 from blinkpilot.stream import StreamInfo
 
 CONNECT_S = 45.0

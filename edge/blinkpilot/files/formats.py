@@ -11,7 +11,7 @@ from blinkpilot.files.hints import NO_HINTS, Hints
 from blinkpilot.files.labels import partner_of, with_labels
 from blinkpilot.files.names import is_electrode
 from blinkpilot.files.recording import Recording
-from blinkpilot.headsets.profiles import profile_of
+from blinkpilot.profiles import profile_of
 
 # Modules of this package with `recognises(content)` and `read(content, hints)`. The first to recognise a file reads it.
 FORMATS = (

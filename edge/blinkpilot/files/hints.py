@@ -7,7 +7,7 @@ from pathlib import Path
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.limits import MAX_RATE_HZ, MIN_RATE_HZ
-from blinkpilot.headsets.profiles import PROFILES, profile_of
+from blinkpilot.profiles import PROFILES, profile_of
 from blinkpilot.stream import channel_key
 
 SKIP = "-"  # in place of a name, leaves that channel out

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from blinkpilot.headsets.profiles import full_scale_of
+from blinkpilot.profiles import full_scale_of
 from blinkpilot.stream import Floats, StreamInfo
 
 Flaw = Literal["flat", "railed", "loose", "noisy"]

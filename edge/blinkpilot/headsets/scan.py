@@ -34,7 +34,7 @@ def headsets_in_reach(settings: SourceSettings, seconds: float = 4.0) -> Reach:
 
     It connects to nothing, so it can run beside the daemon.
     """
-    modules = {name: load_module(kind.module) for name, kind in KINDS.items() if ".headsets." in kind.module}
+    modules = {name: load_module(kind.module) for name, kind in KINDS.items() if kind.module}
     signs = {name: module.SIGNS for name, module in modules.items() if hasattr(module, "SIGNS")}
     reach, radio = Reach(list(_dongles(signs)), []), Radio(settings.adapter)
     with radio.runner:

@@ -15,7 +15,7 @@ class Kind(NamedTuple):
     `expected_info(where) -> StreamInfo` and SIGNS, by which `scan` knows the headset.
     """
 
-    module: str
+    module: str | None  # None for what is no headset, which `sources` opens itself
     example: str  # what follows the colon
     pattern: str = r".+"
     reports_contact: bool = False  # if not, contact is judged from the signal
@@ -30,8 +30,8 @@ KINDS = {
     "cyton": Kind("blinkpilot.headsets.cyton", "/dev/ttyUSB0"),
     "ganglion": Kind("blinkpilot.headsets.ganglion", "Ganglion-1a2b"),
     "muse": Kind("blinkpilot.headsets.muse", "Muse-1A2B"),
-    "file": Kind("blinkpilot.headsets.playback", "recording.edf"),
-    "sim": Kind("blinkpilot.simulation.connection", "drive", r".*", reports_contact=True),
+    "file": Kind(None, "recording.edf"),
+    "sim": Kind(None, "drive", r".*", reports_contact=True),
 }
 
 

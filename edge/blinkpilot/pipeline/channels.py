@@ -1,8 +1,8 @@
 """Which of a source's channels show blinks, and which way the blinks go."""
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.headsets.profiles import profile_of
 from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot.profiles import profile_of
 from blinkpilot.stream import StreamInfo, channel_key
 
 _OVER_THE_EYES = ("Fp1", "Fp2", "Fpz")

@@ -14,12 +14,12 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Prompt
 from blinkpilot.files.edf.writer import check_output
 from blinkpilot.headsets.contact import LOST_BELOW
-from blinkpilot.headsets.link import Delivery, Down, Ended, Link, Up
 from blinkpilot.headsets.settings import SourceSettings
-from blinkpilot.headsets.sources import connect_metered
 from blinkpilot.recording.cues import Cue, CueRunner
 from blinkpilot.recording.recorder import Recorder
 from blinkpilot.recording.screen import Screen
+from blinkpilot.sources.link import Delivery, Down, Ended, Link, Up
+from blinkpilot.sources.opening import connect_metered
 from blinkpilot.stream import Chunk, StreamInfo
 
 GIVE_UP_S = 30.0  # without a sample

@@ -19,7 +19,7 @@ from blinkpilot.files.edf.writer import MAX_STEP_UV, new_header, path_for, repla
 from blinkpilot.files.gaps import with_filler
 from blinkpilot.files.limits import MAX_BYTES, MAX_HOURS
 from blinkpilot.files.recording import Annotation
-from blinkpilot.headsets.profiles import profile_of
+from blinkpilot.profiles import profile_of
 from blinkpilot.stream import Chunk, Floats, StreamInfo
 
 _LIST_BYTES = 264  # a record's start and the longest annotation, or about ten usual ones

@@ -6,13 +6,13 @@ from blinkpilot.config import Config
 from blinkpilot.daemon.loop import ControlLoop
 from blinkpilot.events import Event
 from blinkpilot.headsets.connection import Counts
-from blinkpilot.headsets.link import Delivery, Link, News, Up
 from blinkpilot.headsets.thinkgear import ThinkGearDecoder
 from blinkpilot.headsets.transports.wire import BATCH_S
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.session.bundles import Bundles
 from blinkpilot.session.session import Session
 from blinkpilot.simulation.wearer import Wearer
+from blinkpilot.sources.link import Delivery, Link, News, Up
 
 
 class WearerLink(Link):

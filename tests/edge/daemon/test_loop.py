@@ -3,10 +3,10 @@ import pytest
 from blinkpilot.daemon.freshness import Freshness
 from blinkpilot.events import Action, Alarm, Drive, Fault, LinkState, SecondBlink, State
 from blinkpilot.gestures.recogniser import BlinkRecogniser
-from blinkpilot.headsets.link import Down, Up
 from blinkpilot.headsets.thinkgear import INFO
 from blinkpilot.session import faults
 from blinkpilot.simulation.wearer import Goal
+from blinkpilot.sources.link import Down, Up
 from tests.fakes.hum_model import save_hum_bundle
 from tests.fakes.seat import BATCH_S, Seat, configured
 

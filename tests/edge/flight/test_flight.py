@@ -14,11 +14,11 @@ from blinkpilot.events import Alarm, Drive, Fault, State
 from blinkpilot.files import open_recording
 from blinkpilot.flight import recorder as flight_recorder
 from blinkpilot.flight.recorder import FlightRecorder
-from blinkpilot.headsets.link import Down, Up
 from blinkpilot.headsets.thinkgear import INFO
 from blinkpilot.session import faults
 from blinkpilot.session.replay import Replayer
 from blinkpilot.simulation.wearer import Goal
+from blinkpilot.sources.link import Down, Up
 from tests.fakes.hum_model import save_hum_bundle
 from tests.fakes.listening import until
 from tests.fakes.seat import Seat, configured

@@ -3,10 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from blinkpilot.headsets import athena, ganglion, mindwave_ble, muse, sources
+from blinkpilot.headsets import athena, ganglion, mindwave_ble, muse
 from blinkpilot.headsets.connection import LinkError
-from blinkpilot.headsets.link import Down, Link, Patience, Up
 from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.sources import opening
+from blinkpilot.sources.link import Down, Link, Patience, Up
 from tests.fakes import headsets, wire_formats
 from tests.fakes.bluez import FakeBluez
 from tests.fakes.listening import QUICK, descriptors, noise, notify, samples_of, stream, until, wait_for
@@ -51,16 +52,16 @@ def test_a_link_that_bluez_kept_after_a_kill_is_adopted_without_a_scan(bus):
 def test_the_chosen_adapter_is_used(bus):
     with FakeBluez(bus, headsets.Muse(PACKETS), adapter="hci1") as bluez:
         with pytest.raises(LinkError, match="not in reach"):
-            sources.connect(SourceSettings(address=MUSE.address, adapter="hci0"))
+            opening.connect(SourceSettings(address=MUSE.address, adapter="hci0"))
         with pytest.raises(LinkError, match=r"adapter 'hci7' not found.*source.adapter"):
-            sources.connect(SourceSettings(address=MUSE.address, adapter="hci7"))
+            opening.connect(SourceSettings(address=MUSE.address, adapter="hci7"))
         with Link(SourceSettings(address=f"muse:{bluez.headset.address.lower()}", adapter="hci1")) as link:
             assert wait_for(link, Up).info.headset == "Muse"
 
 
 def test_another_headset_with_a_similar_name_is_not_taken(bus):
     with FakeBluez(bus, headsets.Muse(PACKETS)) as bluez, pytest.raises(LinkError, match="Muse-1A2 is not in reach"):
-        sources.connect(SourceSettings(address="muse:Muse-1A2"))
+        opening.connect(SourceSettings(address="muse:Muse-1A2"))
     assert "Connect" not in bluez.calls
 
 
@@ -88,12 +89,12 @@ def test_it_survives_bluez_being_killed_and_restarted(bus):
 
 def test_bluetooth_switched_off_is_explained(bus):
     with FakeBluez(bus, headsets.Muse([]), powered=False), pytest.raises(LinkError, match="rfkill unblock"):
-        sources.connect(MUSE)
+        opening.connect(MUSE)
 
 
 def test_no_system_bus_is_explained():
     with pytest.raises(LinkError, match="the system bus cannot be reached"):
-        sources.connect(MUSE)
+        opening.connect(MUSE)
 
 
 def test_reconnecting_leaks_no_descriptor(bus):

@@ -3,11 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from blinkpilot.headsets import cyton, sources
+from blinkpilot.headsets import cyton
 from blinkpilot.headsets.connection import LinkError
 from blinkpilot.headsets.cyton import CytonDecoder
-from blinkpilot.headsets.link import Link
 from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.sources import opening
+from blinkpilot.sources.link import Link
 from tests.fakes import headsets, wire_formats
 from tests.fakes.listening import feed_in_pieces, noise, samples_of, stream, timeline, until, with_gaps
 from tests.fakes.serial_port import PtyHeadset
@@ -85,7 +86,7 @@ def test_a_dongle_that_does_not_answer_times_out_and_names_its_switch(tmp_path, 
     monkeypatch.setattr(cyton, "REPLY_TIMEOUT_S", 0.1)
     port, settings = _board(tmp_path, headsets.Headset([]))
     with port, pytest.raises(LinkError, match=r"no Cyton answers.*GPIO 6"):
-        sources.connect(settings)
+        opening.connect(settings)
 
 
 def test_the_dongles_own_failure_is_not_taken_for_the_boards_banner(tmp_path):
@@ -93,7 +94,7 @@ def test_the_dongles_own_failure_is_not_taken_for_the_boards_banner(tmp_path):
     headset.answer = lambda _: b"Failure: Communications timeout - Device failed to poll Host$$$"
     port, settings = _board(tmp_path, headset)
     with port, pytest.raises(LinkError, match=r"cannot reach the Cyton.*switch to PC"):
-        sources.connect(settings)
+        opening.connect(settings)
 
 
 def test_the_latency_timer_is_set_where_that_is_allowed(tmp_path, monkeypatch):
@@ -103,7 +104,7 @@ def test_the_latency_timer_is_set_where_that_is_allowed(tmp_path, monkeypatch):
         timer = tmp_path / port.path.resolve().name / "latency_timer"
         timer.parent.mkdir()
         timer.write_text("16")
-        sources.connect(settings).close()
+        opening.connect(settings).close()
     assert timer.read_text() == "1"
 
 

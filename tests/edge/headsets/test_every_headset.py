@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from blinkpilot.headsets import mindwave_usb, sources
-from blinkpilot.headsets.link import Down, Link
+from blinkpilot.headsets import mindwave_usb
 from blinkpilot.headsets.settings import KINDS, SourceSettings
+from blinkpilot.sources import opening
+from blinkpilot.sources.link import Down, Link
 from tests.fakes import headsets, wire_formats
 from tests.fakes.bluez import FakeBluez
 from tests.fakes.listening import QUICK, noise, samples_of, stream, wait_for
@@ -50,9 +51,9 @@ def test_connects_streams_and_comes_back_after_a_drop_and_after_silence(case, re
     is_ble = isinstance(headset, headsets.BleHeadset)
     fake = FakeBluez(request.getfixturevalue("bus"), headset) if is_ble else PtyHeadset(tmp_path / "tty", headset)
     settings = SourceSettings(address=case.address.format(fake.where))
-    with fake, Link(settings, sources.connect_metered, QUICK) as link:
+    with fake, Link(settings, opening.connect_metered, QUICK) as link:
         info = _check_stream(link, case, signal)
-        assert set(info.channels) <= set(sources.expected_info(settings).channels)
+        assert set(info.channels) <= set(opening.expected_info(settings).channels)
 
         fake.unplug()
         assert wait_for(link, Down, "stage='find'").advice

@@ -8,9 +8,9 @@ import pytest
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Prompt
 from blinkpilot.headsets.connection import Counts, LinkError
-from blinkpilot.headsets.link import MAX_QUEUED, Delivery, Down, Ended, Link, Patience, Up
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.headsets.thinkgear import INFO
+from blinkpilot.sources.link import MAX_QUEUED, Delivery, Down, Ended, Link, Patience, Up
 from blinkpilot.stream import Chunk
 from tests.fakes import headsets, wire_formats
 from tests.fakes.listening import QUICK, descriptors, news_from, noise, until, wait_for

@@ -10,11 +10,11 @@ import pytest
 from blinkpilot.config import load_config
 from blinkpilot.events import Gesture
 from blinkpilot.files import open_recording
-from blinkpilot.headsets.link import Link
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.session.bundles import load_bundles
 from blinkpilot.session.replay import Replayer
 from blinkpilot.session.session import Session
+from blinkpilot.sources.link import Link
 from tests.fakes import headsets, wire_formats
 from tests.fakes.bluez import FakeBluez
 from tests.fakes.listening import samples_of, stream

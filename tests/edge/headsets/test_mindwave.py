@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from blinkpilot.headsets import mindwave_usb, sources
+from blinkpilot.headsets import mindwave_usb
 from blinkpilot.headsets.connection import LinkError
-from blinkpilot.headsets.link import Down, Link, Up
 from blinkpilot.headsets.mindwave_ble import RAW, SUMMARY, MindWaveBleDecoder
 from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.sources import opening
+from blinkpilot.sources.link import Down, Link, Up
 from tests.fakes import headsets, wire_formats
 from tests.fakes.listening import noise, notify, wait_for, with_gaps
 from tests.fakes.serial_port import PtyHeadset
@@ -47,7 +48,7 @@ def dongle(tmp_path, monkeypatch):
 
 def test_the_dongle_is_asked_for_the_named_headset_and_never_for_any(dongle):
     with pytest.raises(LinkError, match=r"MindWave 1234 is not in reach.*battery case"):
-        sources.connect(SourceSettings(address=f"mindwave-usb:{dongle.where}@1234"))
+        opening.connect(SourceSettings(address=f"mindwave-usb:{dongle.where}@1234"))
     assert b"".join(dongle.headset.commands).startswith(b"\xc1\xc0\x12\x34")
     assert b"\xc2" not in dongle.headset.commands
 
@@ -64,4 +65,4 @@ def test_a_port_that_is_no_dongle_says_so(dongle, monkeypatch):
     monkeypatch.setattr(mindwave_usb, "SEARCH_S", 0.1)
     dongle.headset = headsets.Headset([])
     with pytest.raises(LinkError, match=r"nothing on .* answers"):
-        sources.connect(SourceSettings(address=f"mindwave-usb:{dongle.where}@F64F"))
+        opening.connect(SourceSettings(address=f"mindwave-usb:{dongle.where}@F64F"))

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from blinkpilot.headsets import muse
 from blinkpilot.headsets.athena import AthenaDecoder
 from blinkpilot.headsets.connection import Counts
-from blinkpilot.headsets.link import Link
 from blinkpilot.headsets.muse import MuseDecoder
 from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.sources.link import Link
 from tests.fakes import headsets, wire_formats
 from tests.fakes.bluez import FakeBluez
 from tests.fakes.listening import noise, notify, samples_of, stream, with_gaps

@@ -8,12 +8,12 @@ from types import SimpleNamespace
 import pytest
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.headsets import sources
 from blinkpilot.headsets.connection import LinkError
-from blinkpilot.headsets.link import Down, Link, Up
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.headsets.thinkgear import UV_PER_COUNT, encode_raw
 from blinkpilot.headsets.transports import rfcomm
+from blinkpilot.sources import opening
+from blinkpilot.sources.link import Down, Link, Up
 from tests.fakes.listening import QUICK, samples_of, stream, wait_for
 
 MINDWAVE = SourceSettings(address="thinkgear:aa:bb:cc:dd:ee:ff")
@@ -82,7 +82,7 @@ def test_each_attempt_has_a_new_socket_and_the_first_error_is_the_one_reported(k
 def test_each_error_is_explained(kernel, error, advice):
     kernel.errors.append(error)
     with pytest.raises(LinkError, match=advice):
-        sources.connect(MINDWAVE)
+        opening.connect(MINDWAVE)
 
 
 def test_silence_on_an_open_socket_ends_in_a_new_connection(kernel):
@@ -94,7 +94,7 @@ def test_silence_on_an_open_socket_ends_in_a_new_connection(kernel):
 
 
 def test_a_closed_or_timed_out_link_is_a_loss_but_a_quiet_moment_is_not(kernel, monkeypatch):
-    connection = sources.connect(MINDWAVE)
+    connection = opening.connect(MINDWAVE)
     assert [len(connection.read()), len(connection.read())] == [1, 0]
     kernel.made[0].headset.close()
     with pytest.raises(LinkError, match="the headset closed it"):
@@ -111,13 +111,13 @@ def test_the_adapter_and_the_channel_can_be_chosen(kernel, monkeypatch):
         return argument[:2] + b"hci1\0\0\0\0" + bytes.fromhex("03020127EBB8") + argument[16:]
 
     monkeypatch.setattr(rfcomm, "fcntl", SimpleNamespace(ioctl=device_info))
-    sources.connect(SourceSettings(address=MINDWAVE.address, adapter="hci1", rfcomm_channel=5)).close()
+    opening.connect(SourceSettings(address=MINDWAVE.address, adapter="hci1", rfcomm_channel=5)).close()
     assert (kernel.made[0].bound_to, kernel.made[0].connects) == (("B8:EB:27:01:02:03", 0), [("AA:BB:CC:DD:EE:FF", 5)])
 
 
 def test_a_python_without_bluetooth_sockets_is_refused_at_the_start_with_the_fix(kernel):
     del kernel.AF_BLUETOOTH
     with pytest.raises(BlinkpilotError, match="/usr/bin/python3"):
-        sources.expected_info(MINDWAVE)
+        opening.expected_info(MINDWAVE)
     with Link(MINDWAVE) as link, pytest.raises(BlinkpilotError, match="built without Bluetooth sockets"):
         wait_for(link, Down)

@@ -11,10 +11,10 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files import open_recording
 from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.files.recording import Recording
-from blinkpilot.headsets import playback, sources
 from blinkpilot.headsets.connection import LinkError
-from blinkpilot.headsets.link import Delivery, Ended, Link, Up
 from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.sources import opening, playback
+from blinkpilot.sources.link import Delivery, Ended, Link, Up
 from blinkpilot.stream import Chunk, StreamInfo
 from blinkpilot.tomlfile import convert
 from tests.fakes import headsets, wire_formats

@@ -1,6 +1,6 @@
 import pytest
 
-from blinkpilot.headsets.timing import SampleClock
+from blinkpilot.sources.timing import SampleClock
 
 
 def _ages(deliveries):

@@ -15,10 +15,10 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Prompt
 from blinkpilot.files import open_recording
 from blinkpilot.headsets.connection import LinkError
-from blinkpilot.headsets.link import Link
 from blinkpilot.headsets.thinkgear import INFO
 from blinkpilot.recording import guided
 from blinkpilot.recording.screen import Screen
+from blinkpilot.sources.link import Link
 from blinkpilot.stream import Chunk
 from tests.fakes.recording_files import SIGNAL
 

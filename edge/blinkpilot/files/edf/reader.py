@@ -21,7 +21,7 @@ from blinkpilot.files.hints import Hints, uv_per
 from blinkpilot.files.limits import check_extent
 from blinkpilot.files.names import is_eeg, printable, tidy_channels, tidy_label
 from blinkpilot.files.recording import Annotation, Recording, annotations_only
-from blinkpilot.headsets.profiles import profile_of
+from blinkpilot.profiles import profile_of
 from blinkpilot.stream import Floats, StreamInfo
 
 _SLEEP_EDF_NAME = re.compile(r"(S[CT][47]\d\d)\d\w\w-PSG", re.IGNORECASE)  # study and person, then the night

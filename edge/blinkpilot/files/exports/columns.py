@@ -16,7 +16,7 @@ from blinkpilot.files.tables.layout import Channel, Labels, Layout, markers
 from blinkpilot.files.tables.stamps import TimeColumn, epoch_unit_s, is_clock, time_column
 from blinkpilot.files.tables.table import Table, table_of
 from blinkpilot.files.tables.tabular import read_table
-from blinkpilot.headsets.profiles import profile_of
+from blinkpilot.profiles import profile_of
 from blinkpilot.stream import channel_key
 
 _TIME = re.compile(

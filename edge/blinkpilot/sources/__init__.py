@@ -1,0 +1,1 @@
+"""Opening a source, be it a headset, a file or the simulator, and keeping it connected."""
