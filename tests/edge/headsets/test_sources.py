@@ -69,21 +69,21 @@ def test_only_a_relative_file_is_taken_from_the_configurations_folder(address, w
 )
 def test_a_source_that_can_never_work_is_refused_before_connecting(settings, message):
     with pytest.raises(BlinkpilotError, match=message) as caught:
-        sources.expected_info(settings)
+        opening.expected_info(settings)
     assert not isinstance(caught.value, LinkError)
 
 
 def test_a_file_that_needs_options_is_sent_to_convert(tmp_path):
     np.savetxt(tmp_path / "plain.csv", noise(500, 2), delimiter=",")
     with pytest.raises(BlinkpilotError, match=r"--.*blinkpilot convert"):
-        sources.expected_info(SourceSettings(address=f"file:{tmp_path}/plain.csv"))
+        opening.expected_info(SourceSettings(address=f"file:{tmp_path}/plain.csv"))
 
 
 def test_naming_the_electrodes_keeps_only_those_inputs(tmp_path):
     signal = np.hstack((noise(999, 2), np.full((999, 6), 187_500)))
     settings = SourceSettings(address=f"cyton:{tmp_path}/tty", channels=("AF7", "AF8"))
     board = headsets.Cyton(wire_formats.cyton(signal), speed=8)
-    with PtyHeadset(tmp_path / "tty", board), Link(settings, sources.connect_metered) as link:
+    with PtyHeadset(tmp_path / "tty", board), Link(settings, opening.connect_metered) as link:
         info, chunks = stream(link, lambda chunks: any(chunk.contact for chunk in chunks))
     assert info == StreamInfo(250, ("AF7", "AF8"), "Cyton")
     np.testing.assert_allclose(samples_of(chunks)[:125], signal[:125, :2], atol=0.012)
@@ -93,21 +93,21 @@ def test_naming_the_electrodes_keeps_only_those_inputs(tmp_path):
 def test_a_port_that_is_missing_taken_or_no_port_is_explained(tmp_path):
     settings = SourceSettings(address=f"thinkgear:{tmp_path}/tty")
     with pytest.raises(LinkError, match="Plug the dongle in"):
-        sources.connect(settings)
+        opening.connect(settings)
     with PtyHeadset(tmp_path / "tty", headsets.Headset([])):
-        first = sources.connect(settings)
+        first = opening.connect(settings)
         with pytest.raises(LinkError, match=r"in use\. Close the other program"):
-            sources.connect(settings)
+            opening.connect(settings)
         first.close()
     (tmp_path / "tty").write_bytes(b"a capture")
     with pytest.raises(BlinkpilotError, match=r"is a file.*use file:"):
-        sources.expected_info(settings)
+        opening.expected_info(settings)
 
 
 def test_a_file_plays_no_faster_than_it_was_made_and_then_ends(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     write_edf(tmp_path / "a.edf", RECORDING)
-    with Link(SourceSettings(address="file:~/a.edf"), sources.connect_metered) as link:
+    with Link(SourceSettings(address="file:~/a.edf"), opening.connect_metered) as link:
         assert wait_for(link, Up).info == INFO
         deliveries = list(itertools.takewhile(lambda news: news != Ended(), news_from(link)))
     chunks = [chunk for delivery in deliveries for chunk in delivery.chunks]
