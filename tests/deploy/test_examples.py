@@ -22,6 +22,7 @@ every_example = pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")),
     ("example", "choice", "levels"),
     [
         ("wheelchair", "forward", {12: 0.5, 13: 0, 16: 0.5, 17: 0, 22: 1}),
+        ("wheelchair-24v", "reverse", {12: 0.3, 13: 1, 16: 0.3, 17: 1, 22: 1, 19: 1}),
         ("powerchair", "left", {5: 1, 6: 1, 7: 0, 8: 1}),
         ("robot", "right", {12: 0.5, 17: 1, 27: 0, 13: 0.5, 23: 0, 24: 1, 22: 1}),
         ("single-motor", "reverse", {12: 0.7, 17: 0, 27: 1}),
@@ -39,15 +40,17 @@ def test_a_wearer_arms_it_and_gets_what_they_choose(example, choice, levels):
     assert all(pins.pin(pin).state == safe for _, pin, safe in config.outputs.pins() if safe is not None)
 
 
-def test_the_wheelchair_example_is_the_default():
-    assert load_config(EXAMPLES / "wheelchair.toml") == Config()
+def test_the_wheelchair_example_adds_only_its_brake_to_the_default_pins():
+    example, default = load_config(EXAMPLES / "wheelchair.toml").outputs, Config().outputs
+    assert set(example.pins()) ^ set(default.pins()) == {("motors.brake", 19, False)}
 
 
 @every_example
 def test_its_diagram_names_the_pins_that_it_uses(path):
     diagram = path.read_text().partition("[source]")[0]
     drawn = {int(pin) for pins in re.findall(r"GPIO ((?:\d+, )*\d+)", diagram) for pin in pins.split(", ")}
-    assert drawn == {pin.number for pin in load_config(path).outputs.pins()}
+    outputs = load_config(path).outputs
+    assert drawn == {outputs.shutdown_button, *(pin.number for pin in outputs.pins())} - {None}
 
 
 @every_example

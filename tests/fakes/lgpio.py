@@ -104,5 +104,7 @@ def tx_pwm(handle, gpio, frequency, duty):
         raise error("bad PWM frequency or dutycycle")
     if frequency:
         _lines.write(gpio, duty / 100, frequency)
+    elif not _lines.read(gpio)[1]:
+        raise error("bad PWM micros")  # there were no pulses to end
     else:  # the pulses end wherever they were: assume the worst
         _lines.write(gpio, float(_lines.read(gpio)[0] > 0), 0)

@@ -71,7 +71,7 @@ class ControlLoop:
             case Ended():
                 self.end()
         # Only here, with every check made and passed: the heartbeat is the proof that they still are.
-        self._rig.tick(self._clock(), healthy=self.session.ready)
+        self._rig.tick(self._clock(), healthy=self.session.ready, armed=self.session.state in ("armed", "moving"))
         self.flush()
 
     def read_conditions(self) -> None:

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterator
 
+from blinkpilot.device import guided_stops
+from blinkpilot.device.bench import PATIENCE_S, Bench
 from blinkpilot.device.findings import Finding
 from blinkpilot.device.terminal import Terminal
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Offer, State
 from blinkpilot.outputs import signs
+from blinkpilot.outputs.drivers.sabertooth import BAUD_CODES, LEARNING_S
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.outputs.settings import OutputSettings
 
-SPEED = 0.3
 RUN_S = 1.5
-STOP_RUN_S = 8.0  # the longest that the motors wait for the stop switch
-SWITCH_WAIT_S = 30.0
 _MOVES = {  # by motor: what should be seen, the direction that the wiring must offer, and the wheels' signs
     "left": (("the left wheel turn forward", "forward", 1, 0), ("the left wheel turn backward", "reverse", -1, 0)),
     "right": (("the right wheel turn forward", "forward", 0, 1), ("the right wheel turn backward", "reverse", 0, -1)),
@@ -27,18 +27,26 @@ _CLOSED_FIX = "Wire the switch's normally-closed contact between GPIO {} and gro
 class GuidedTest:
     def __init__(self, settings: OutputSettings, rig: Rig, terminal: Terminal) -> None:
         self._settings, self._rig, self._terminal = settings, rig, terminal
+        self._bench = Bench(rig, terminal)
 
     def run(self) -> Iterator[Finding]:
         if self._settings.motors.fitted():
             self._terminal.say("The wheels will turn. Lift them off the ground, with nobody in the chair.")
-            if self._read("Type 'lifted' when that is so.") != "lifted":
+            if self._bench.read("Type 'lifted' when that is so.") != "lifted":
                 raise BlinkpilotError("the wheels are not lifted, so nothing was tested.")
         if pin := self._settings.stop_switch:
-            yield (finding := self._test_input("stop switch", "stop switch", pin, self._pressed))
+            yield (finding := self._test_input("stop switch", "stop switch", pin, self._bench.pressed))
+            if finding.verdict == "FAIL":
+                return
+        if self._settings.stop_switch and self._settings.relay_readback and self._settings.motors.fitted():
+            yield (finding := guided_stops.prove_relay_is_cut(self._bench))
             if finding.verdict == "FAIL":
                 return
         yield from self._test_bumpers()
         yield from self._test_signs()
+        if self._settings.motors.brake:
+            yield guided_stops.prove_brakes(self._bench)
+        self._store_baud()
         yield from self._test_motors()
         yield from self._test_stopping()
         yield from self._test_switches()
@@ -51,7 +59,7 @@ class GuidedTest:
         ):
             if action:
                 self._terminal.say(f"{action} the {name}.")
-                if not self._wait(SWITCH_WAIT_S, lambda: is_open() == wanted):  # noqa: B023 (used at once)
+                if not self._bench.wait(PATIENCE_S, lambda: is_open() == wanted):  # noqa: B023 (used at once)
                     return Finding("FAIL", subject, failure, _CLOSED_FIX.format(pin))
         return Finding("ok", subject, f"the {name} opens and closes")
 
@@ -64,104 +72,56 @@ class GuidedTest:
             self._rig.indicator.play(signs.READY)
         if pin := self._settings.buzzer:
             fix = f"Check GPIO {pin}. If it only clicks, or rasps, change buzzer_type."
-            yield self._judge("buzzer", "Did you hear three beeps?", "the buzzer", fix)
+            yield self._bench.judge("buzzer", "Did you hear three beeps?", "the buzzer", fix)
         if self._settings.speech:
-            fix = "Check the speaker with `espeak-ng ready`, and its volume with `alsamixer`."
-            yield self._judge("speech", "Did you hear the word 'ready'?", "the voice", fix)
+            fix = "Run `sudo blinkpilot doctor` to check speech_device, and `alsamixer` for the volume."
+            yield self._bench.judge("speech", "Did you hear the word 'ready'?", "the voice", fix)
         for name, pin in self._settings.lights.fitted().items():
             self._rig.show(State(0, "armed") if name == "status" else Offer(0, name))
             fix = f"Check GPIO {pin}, the resistor, and that the LED's short leg goes to ground."
-            yield self._judge("light", f"Is the {name} light on?", f"the {name} light", fix)
+            yield self._bench.judge("light", f"Is the {name} light on?", f"the {name} light", fix)
         self._rig.show(State(0, "locked"))
 
+    def _store_baud(self) -> None:
+        """Only here, with the wheels lifted: at a wrong rate, any bytes could be taken for a command."""
+        drivers = {(wiring.port, wiring.address): wiring for wiring in self._settings.motors.sabertooths()}
+        for wiring in drivers.values():
+            question = f"Store {wiring.baud} baud in the Sabertooth on {wiring.port}? Only a change of rate needs it."
+            if self._bench.agrees(question):
+                with self._bench.powered():
+                    for baud in BAUD_CODES:
+                        self._rig.board.port(wiring.port, wiring.baud).send_at(baud, wiring.baud_packet())
+                        self._bench.wait(LEARNING_S, lambda: False)
+
     def _test_motors(self) -> Iterator[Finding]:
-        motors = self._settings.motors
+        motors, bench = self._settings.motors, self._bench
         for role in motors.fitted():
             for sight, direction, left, right in _MOVES[role]:
                 if direction in motors.directions():
-                    self._start(f"Press Enter to see {sight}.")
-                    self._turn_wheels(left, right, RUN_S)
+                    bench.invite(f"Press Enter to see {sight}.")
+                    with bench.running(left, right):
+                        bench.wait(RUN_S, bench.pressed)
                     fix = (
                         f"If it went the wrong way, change `reversed` for the motor '{role}'. If another moved, swap "
-                        "their pins. If none did, check the motor power, the heartbeat relay and the enable pin."
+                        "their pins. If none did, check the motor power, the relay, the brakes and the enable pin."
                     )
-                    yield self._judge("motor", f"Did {sight}, and then stop?", f"{role} motor, {direction}", fix)
+                    yield bench.judge("motor", f"Did {sight}, and then stop?", f"{role} motor, {direction}", fix)
 
     def _test_stopping(self) -> Iterator[Finding]:
-        if not (directions := self._settings.motors.directions()):
-            return
-        left, right = _WHEELS[directions[0]]
-        if self._settings.stop_switch:
-            self._start("Press Enter to run the motors, and then stop them with the stop switch.")
-            if self._turn_wheels(left, right, STOP_RUN_S):
-                fix = "Check that every input of the motor driver has its resistor, and is on the pin that is named."
-                yield self._judge("stop switch", "Did they stop at once?", "stopping the motors", fix)
-            else:
-                yield Finding("FAIL", "stop switch", f"it did not open in {STOP_RUN_S:g} s", "Run this test again.")
-        if self._settings.heartbeat:
-            self._start("Press Enter to run the motors. At the beep the heartbeat ends, as if the Pi had hung.")
-            self._turn_wheels(left, right, RUN_S, then_without_heartbeat_s=2 * RUN_S)
-            fix = "The heartbeat relay is not cutting the motors. Carry nobody until it does: see docs/wiring.md."
-            yield self._judge("heartbeat", "Did they lose power within half a second of the beep?", "the relay", fix)
+        if directions := self._settings.motors.directions():
+            if self._settings.stop_switch:
+                yield from guided_stops.prove_stop_switch(self._bench, _WHEELS[directions[0]])
+            if self._settings.heartbeat:
+                yield guided_stops.prove_heartbeat(self._bench, _WHEELS[directions[0]])
 
     def _test_switches(self) -> Iterator[Finding]:
         for name, switch in self._settings.switches.items():
-            self._start(f"Press Enter to turn '{name}' on for a moment.")
+            self._bench.invite(f"Press Enter to turn '{name}' on for a moment.")
             self._rig.switch(name, True)
-            self._wait(RUN_S, self._pressed)
+            self._bench.wait(RUN_S, self._bench.pressed)
             self._rig.safe()
-            fix = f"If it did the opposite, change its `active_low`. Otherwise check GPIO {switch.pin}."
-            yield self._judge("switch", f"Did '{name}' come on, and then go off?", f"'{name}'", fix)
-
-    def _turn_wheels(self, left: int, right: int, seconds: float, then_without_heartbeat_s: float = 0) -> bool:
-        """Whether the stop switch ended it. Nothing is printed meanwhile, as a terminal can block."""
-        try:
-            if self._pressed():
-                return True
-            self._rig.drive(SPEED * left, SPEED * right)
-            stopped = self._wait(seconds, self._pressed)
-            if then_without_heartbeat_s and not stopped:
-                self._rig.indicator.play(signs.STOPPED)
-                stopped = self._wait(then_without_heartbeat_s, self._pressed, healthy=False)
-            return stopped
-        finally:
-            self._rig.safe()
-
-    def _pressed(self) -> bool:
-        return self._rig.inputs().stop_open
-
-    def _start(self, invitation: str) -> None:
-        if self._pressed():
-            self._terminal.say("Release the stop switch.")
-            if not self._wait(SWITCH_WAIT_S, lambda: not self._pressed()):
-                raise BlinkpilotError("the stop switch stayed open, so the test ends here.")
-        self._read(invitation)
-
-    def _judge(self, subject: str, question: str, thing: str, fix: str) -> Finding:
-        while (answer := self._read(f"{question} (y/n)")) not in ("y", "yes", "n", "no"):
-            pass
-        passed = answer.startswith("y")
-        return (
-            Finding("ok", subject, f"{thing}: passed") if passed else Finding("FAIL", subject, f"{thing}: failed", fix)
-        )
-
-    def _read(self, question: str) -> str:
-        self._terminal.say(question)
-        while (line := self._turn()) is None:
-            pass
-        return line
-
-    def _wait(self, seconds: float, until: Callable[[], bool], healthy: bool = True) -> bool:
-        deadline_s = self._terminal.now_s() + seconds
-        while not until():
-            if self._terminal.now_s() >= deadline_s:
-                return False
-            self._turn(healthy)
-        return True
-
-    def _turn(self, healthy: bool = True) -> str | None:
-        inputs = self._rig.inputs()
-        if inputs.failure:
-            raise BlinkpilotError(inputs.failure)
-        self._rig.tick(self._terminal.now_s(), healthy and not inputs.stop_open)
-        return self._terminal.poll()
+            fix = (
+                f"If it did the opposite, change its `active_low`. Otherwise check GPIO {switch.pin}, "
+                "and that its power does not come through the motors' relay."
+            )
+            yield self._bench.judge("switch", f"Did '{name}' come on, and then go off?", f"'{name}'", fix)

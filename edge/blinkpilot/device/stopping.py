@@ -5,8 +5,10 @@ import signal
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from blinkpilot.config import Config
 from blinkpilot.control.client import Client
@@ -76,10 +78,11 @@ def _open_claims(held: ExitStack) -> list[Claim]:
 
 def _combine(states: list[SafeState]) -> SafeState:
     """Later states win: a note says what was really being driven, whatever the settings say now."""
-    levels = {pin: level for state in states for pin, level in state.levels.items()}
+    latest = reduce(lambda earlier, state: state.after(earlier), states, SafeState())
     has_pins = board_model() or mocked_by_environment()
-    return SafeState(
-        levels={pin: level for pin, level in levels.items() if has_pins and level is not None},
+    return replace(
+        latest,
+        levels={pin: level for pin, level in latest.levels.items() if has_pins and level is not None},
         sabertooths=list(dict.fromkeys(wiring for state in states for wiring in state.sabertooths)),
     )
 
@@ -87,7 +90,7 @@ def _combine(states: list[SafeState]) -> SafeState:
 def _force(claims: list[Claim], state: SafeState) -> list[str]:
     """Tries every output, whatever fails. Returns the problems."""
     problems: list[str] = []
-    with closing(GpioBoard()) as board:
+    with closing(GpioBoard(library=state.library)) as board:
         driven = [claim for claim in claims if _signal(claim, signal.SIGTERM, problems)]
         if state.levels:
             with suppress(Exception):
@@ -95,7 +98,10 @@ def _force(claims: list[Claim], state: SafeState) -> list[str]:
         for claim in driven:
             _end(claim, problems)
         pending: list[Callable[[], object]] = [partial(wiring.open, board) for wiring in state.sabertooths]
-        pending[:0] = [partial(board.output, pin, bool(level)) for pin, level in state.levels.items()]
+        pending[:0] = [
+            partial(board.pulses, pin, exact=False) if pin in state.servos else partial(board.output, pin, bool(level))
+            for pin, level in state.levels.items()
+        ]
         for _ in range(_TRIES):
             if not (failures := _try_each(pending)):
                 break

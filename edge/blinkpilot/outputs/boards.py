@@ -6,7 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from blinkpilot.outputs.pins import OutputError, Pin, Port
+from blinkpilot.outputs import kernel_pwm
+from blinkpilot.outputs.pin_library import open_header, serial_device
+from blinkpilot.outputs.pins import PULSE_HZ, PWM_PINS, Library, OutputError, Pin, Port
 
 if TYPE_CHECKING:
     from blinkpilot.outputs.serial_port import SerialPort
@@ -31,6 +33,29 @@ class _Unwired:
     def send(self, data: bytes) -> None:
         pass
 
+    def send_at(self, baud: int, data: bytes) -> None:
+        pass
+
+    def greet(self, now_s: float) -> None:
+        pass
+
+
+class _Answering:
+    """A pin with nothing behind it, whose level comes from a function."""
+
+    frequency: float | None = None
+
+    def __init__(self, level: Callable[[], bool], refusal: str = "an input cannot be set") -> None:
+        self._level, self._refusal = level, refusal
+
+    @property
+    def state(self) -> float:
+        return self._level()
+
+    @state.setter
+    def state(self, _: float) -> None:
+        raise OutputError(self._refusal)
+
 
 class DryBoard:
     """Remembers levels and touches nothing. Its switches are closed."""
@@ -41,8 +66,17 @@ class DryBoard:
     def input(self, number: int) -> Pin:
         return _Unwired()
 
+    def readback(self, number: int, expected: Callable[[], bool]) -> Pin:
+        return _Answering(expected)
+
+    def pulses(self, number: int, exact: bool) -> Pin:
+        return _Unwired(0.0, PULSE_HZ)
+
     def port(self, path: str, baud: int) -> Port:
         return _Unwired()
+
+    def tick(self, now_s: float) -> None:
+        pass
 
     def close(self) -> None:
         pass
@@ -51,21 +85,18 @@ class DryBoard:
 class GpioBoard:
     """Pins from a gpiozero factory. Inputs are polled: edge detection is broken in RPi.GPIO on current kernels."""
 
-    def __init__(self, factory: Any = None) -> None:
-        self._factory = factory
-        self._release: Callable[[], None] | None = None
+    def __init__(self, factory: Any = None, library: Library = "auto") -> None:
+        self._factory, self._library = factory, library
+        self._is_header = factory is None and not mocked_by_environment()
+        self._kernel_pulses: list[kernel_pwm.KernelPulses] = []
         self._outputs: list[tuple[Pin, bool]] = []
         self._ports: dict[str, SerialPort] = {}
 
     @property
     def factory(self) -> Any:
         """Opened on first use, so that a rig with only a serial port needs no Pi."""
-        if self._factory is None and mocked_by_environment():
-            self._factory = mock_pins()
         if self._factory is None:
-            from blinkpilot.outputs.pin_library import open_header
-
-            self._factory, self._release = open_header()
+            self._factory = open_header(self._library) if self._is_header else mock_pins()
         return self._factory
 
     def output(self, number: int, safe_level: bool = False, pwm_hz: float | None = None) -> Pin:
@@ -91,12 +122,28 @@ class GpioBoard:
             pin.drive_low()  # a mock pin: wire a closed switch to it
         return pin
 
+    def readback(self, number: int, expected: Callable[[], bool]) -> Pin:
+        pin = self.input(number)
+        return _Answering(expected) if hasattr(pin, "drive_low") else pin
+
+    def pulses(self, number: int, exact: bool) -> Pin:
+        if self._is_header and (chip := kernel_pwm.find_chip(number)):
+            self._kernel_pulses.append(kernel_pwm.KernelPulses(chip, number))
+            return self._kernel_pulses[-1]
+        pin = self.output(number, pwm_hz=PULSE_HZ)
+        # A lasting fault, not a refusal to start: the buzzer and the switches go on working.
+        return _Answering(lambda: False, inexact_pulses(number)) if self._is_header and exact else pin
+
     def port(self, path: str, baud: int) -> Port:
         from blinkpilot.outputs.serial_port import SerialPort
 
         if path not in self._ports:
-            self._ports[path] = SerialPort(path, baud)
+            self._ports[path] = SerialPort(serial_device(path), baud)
         return self._ports[path]
+
+    def tick(self, now_s: float) -> None:
+        if self._is_header and self._factory:
+            self._factory.tick(now_s)
 
     def close(self) -> None:
         # gpiozero's own close would leave each pin floating, and a floating input can start a motor.
@@ -105,12 +152,21 @@ class GpioBoard:
                 pin.frequency = None
             with suppress(Exception):
                 pin.state = safe_level
-        for port in self._ports.values():
+        for device in (*self._kernel_pulses, *self._ports.values()):
             with suppress(OSError):
-                port.close()
-        release, self._release, self._outputs = self._release, None, []
-        if release:
-            release()
+                device.close()
+        self._outputs, self._kernel_pulses = [], []
+        if self._is_header and self._factory:
+            header, self._factory = self._factory, None
+            header.close()
+
+
+def inexact_pulses(number: int) -> str:
+    move = "Run" if number in PWM_PINS else "Move it to GPIO 12 or 13, run"
+    return (
+        f"the motor on GPIO {number} needs the kernel's PWM, as one late pulse is full throttle. "
+        f"{move} deploy/install.sh again, and restart."
+    )
 
 
 def _refusal(number: int, error: Exception) -> OutputError:

@@ -12,7 +12,7 @@ from pathlib import Path
 import msgspec
 
 from blinkpilot.outputs.drivers.sabertooth import Sabertooth
-from blinkpilot.outputs.pins import OutputError
+from blinkpilot.outputs.pins import Library, OutputError
 from blinkpilot.outputs.settings import OutputSettings
 
 FORMAT = 1
@@ -27,10 +27,19 @@ class SafeState(msgspec.Struct, frozen=True):
     format: int = FORMAT
     levels: dict[int, bool | None] = {}  # by pin; None is an input, which must never be driven
     sabertooths: list[Sabertooth] = []
+    servos: frozenset[int] = frozenset()  # the pins whose pulses the kernel may still be making
+    library: Library = "auto"
 
     @classmethod
     def of(cls, settings: OutputSettings) -> "SafeState":
-        return cls(FORMAT, {pin.number: pin.safe_level for pin in settings.pins()}, settings.motors.sabertooths())
+        levels = {pin.number: pin.safe_level for pin in settings.pins()}
+        servos = frozenset(settings.servo_pins())
+        return cls(FORMAT, levels, settings.motors.sabertooths(), servos, settings.pin_library)
+
+    def after(self, earlier: "SafeState") -> "SafeState":
+        """This state, with the pins that only the earlier one knows."""
+        servos = earlier.servos.difference(self.levels) | self.servos
+        return msgspec.structs.replace(self, levels=earlier.levels | self.levels, servos=servos)
 
 
 class Claim:
@@ -64,7 +73,7 @@ class Claim:
                 "If that is the service, run `sudo systemctl stop blinkpilot` first."
             )
         earlier = self.safe_state() or SafeState()  # a crash under other settings may have left its pins driven
-        note = msgspec.json.encode(SafeState(FORMAT, earlier.levels | state.levels, state.sabertooths))
+        note = msgspec.json.encode(state.after(earlier))
         try:
             os.ftruncate(self._file, os.pwrite(self._file, note, 0))
             if os.fstat(self._file).st_uid == os.geteuid():

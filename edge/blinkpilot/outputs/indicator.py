@@ -10,6 +10,7 @@ from blinkpilot.outputs.announcer import Announcer
 from blinkpilot.outputs.pins import Board, Inputs
 from blinkpilot.outputs.settings import OutputSettings
 from blinkpilot.outputs.signs import Rank, Sign, Step
+from blinkpilot.outputs.speech import Speech
 
 _PAUSE = Step(0, 0.3)  # after a sign, so that the status light's glow is not read as part of it
 
@@ -23,11 +24,9 @@ class Indicator:
         self._buzzer = board.output(settings.buzzer, pwm_hz=pwm_hz) if settings.buzzer else None
         self._lights = {name: board.output(number) for name, number in settings.lights.fitted().items()}
         self._announcer = Announcer()
-        self._speech = None
-        if settings.speech:
-            from blinkpilot.outputs.speech import Speech
-
-            self._speech = Speech()
+        self._speech: Speech | None = None
+        self._speech_device = settings.speech_device
+        self.speak(settings.speech)
         self._shown: tuple[float, frozenset[str]] = (0.0, frozenset())
         self._situation = ""
         self._glow = cycle([_PAUSE])
@@ -35,6 +34,12 @@ class Indicator:
         self._glow_ends_s = -math.inf
         self._ready_waits = False
         self.play(signs.NO_HEADSET._replace(words="waiting for the headset", rank=Rank.NEWS))
+
+    def speak(self, on: bool) -> None:
+        """Turning the voice off leaves its shell in place, as ending that would mean waiting for it."""
+        self._speaking = on
+        if on and not self._speech:
+            self._speech = Speech(self._speech_device)
 
     def show(self, event: Event, inputs: Inputs) -> None:
         sign = self._announcer.hear(event, inputs)
@@ -50,7 +55,7 @@ class Indicator:
         # A note that is cut short gets a tick's silence, or it would run into the new sign's first note.
         self._steps = deque([Step(0, 0), *([Step(0, 0)] if self._shown[0] else []), *sign.steps(), _PAUSE])
         self._rank, self._step_ends_s = sign.rank, -math.inf
-        if self._speech:
+        if self._speech and self._speaking:
             self._speech.say(sign.words)
 
     def tick(self, now_s: float) -> None:

@@ -4,12 +4,11 @@ import atexit
 import os
 import shutil
 import tempfile
-from collections.abc import Callable
 from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
-from blinkpilot.outputs.pins import OutputError
+from blinkpilot.outputs.pins import Library, OutputError
 
 SYSTEM_ROOT = Path("/")  # where /dev, /proc and /sys are looked for
 INSTALL_LGPIO = "Run `sudo apt install python3-lgpio`, then deploy/install.sh again."
@@ -30,31 +29,40 @@ def has_rp1() -> bool:
     return model.startswith(("Raspberry Pi 5", "Raspberry Pi Compute Module 5"))
 
 
-def choose_library() -> str:
-    """lgpio on every board if it is there: only its pins are the kernel's to release after a crash."""
+def choose_library(wanted: Library = "auto") -> str:
+    """Left to itself it takes lgpio if that is there: only its pins are the kernel's to release after a crash."""
     if board_model() is None:
         raise OutputError("this computer is not a Raspberry Pi, so it has no pins. Use --dry-run to go without.")
-    if _load_lgpio():
+    if wanted == "RPi.GPIO" and has_rp1():
+        raise OutputError("RPi.GPIO cannot reach the pins of a Pi 5. Remove pin_library from [outputs].")
+    if wanted != "RPi.GPIO" and _load_lgpio():
         return "lgpio"
-    if has_rp1():
-        raise OutputError(f"a Pi 5 needs the pin library lgpio, which is missing or empty. {INSTALL_LGPIO}")
+    if wanted == "lgpio" or has_rp1():
+        who = "a Pi 5" if has_rp1() else "the configuration"
+        raise OutputError(f"{who} needs the pin library lgpio, which is missing or empty. {INSTALL_LGPIO}")
     try:
         import RPi.GPIO  # noqa: F401
-    except (ImportError, RuntimeError):
+    except (ImportError, RuntimeError) as error:
+        if wanted == "RPi.GPIO":
+            raise OutputError(f"RPi.GPIO cannot be loaded: {error}. Run deploy/install.sh again.") from None
         raise OutputError(f"no pin library is installed. {INSTALL_LGPIO}") from None
     return "RPi.GPIO"
 
 
-def open_header() -> tuple[Any, Callable[[], None] | None]:
-    """A gpiozero pin factory, and what gives its pins back without disturbing their levels."""
-    if choose_library() == "lgpio":
+def open_header(wanted: Library = "auto") -> Any:
+    """A gpiozero pin factory with a `tick`. Closing it gives its pins back without disturbing their levels."""
+    if choose_library(wanted) == "lgpio":
         from blinkpilot.outputs.lgpio_pins import HeaderFactory
 
-        factory = HeaderFactory(SYSTEM_ROOT / "dev")
-        return factory, factory.close
-    from gpiozero.pins.rpigpio import RPiGPIOFactory
+        return HeaderFactory(SYSTEM_ROOT / "dev")
+    from blinkpilot.outputs.rpi_gpio_pins import RegisterFactory
 
-    return RPiGPIOFactory(), None
+    return RegisterFactory()
+
+
+def serial_device(port: str) -> str:
+    """On a Pi 5, /dev/serial0 can be the debug socket. Here it always means the header's GPIO 14."""
+    return "/dev/ttyAMA0" if port == "/dev/serial0" and has_rp1() else port
 
 
 def _leave_dead_end() -> None:

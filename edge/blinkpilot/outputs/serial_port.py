@@ -1,7 +1,9 @@
 """A one-way serial port that never makes the control loop wait, and never delivers an old command."""
 
+import math
 import os
 import termios
+import time
 from contextlib import suppress
 
 import serial
@@ -17,6 +19,7 @@ class SerialPort:
         self._path, self._baud = path, baud
         self._max_backlog_bytes = baud / 10 * _MAX_BACKLOG_S
         self._serial: serial.Serial | None = None
+        self._greeted_s = -math.inf
         self.send(b"")
 
     def send(self, data: bytes) -> None:
@@ -33,6 +36,19 @@ class SerialPort:
                 f"cannot send to the motor driver on {self._path}: {_cause(error)}. "
                 "Check its cable, the port's name, and that this user is in the 'dialout' group."
             ) from None
+
+    def send_at(self, baud: int, data: bytes) -> None:
+        for rate, part in ((baud, data), (self._baud, b"")):
+            time.sleep(_MAX_BACKLOG_S)  # a USB adapter says that it has sent what it has only taken
+            with suppress(OSError, termios.error):  # `send` reports a port that has gone
+                if self._serial:
+                    self._serial.baudrate = rate
+            self.send(part)
+
+    def greet(self, now_s: float) -> None:
+        if now_s != self._greeted_s:
+            self._greeted_s = now_s
+            self.send(_LEARN_BAUD)
 
     def close(self) -> None:
         port, self._serial = self._serial, None

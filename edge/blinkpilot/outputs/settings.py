@@ -1,16 +1,17 @@
 """The [outputs] table: what is wired to which pin. See docs/wiring.md."""
 
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import msgspec
+from msgspec import Meta
 from msgspec.structs import asdict, force_setattr
 
 from blinkpilot.outputs.drivers import AnyWiring
 from blinkpilot.outputs.drivers.half_bridges import Bts7960
 from blinkpilot.outputs.drivers.relays import Relays
 from blinkpilot.outputs.drivers.sabertooth import Sabertooth
-from blinkpilot.outputs.drivers.servo import PulseUs
-from blinkpilot.outputs.pins import FIRST_PIN, LAST_PIN
+from blinkpilot.outputs.drivers.servo import PulseUs, Servo
+from blinkpilot.outputs.pins import FIRST_PIN, LAST_PIN, Library
 from blinkpilot.tomlfile import Section
 
 _UART_PINS = (14, 15)
@@ -53,8 +54,12 @@ class Motors(Section, frozen=True, kw_only=True):
     throttle: AnyWiring | None = None  # a single motor, or forward and reverse on a steered vehicle
     steering: AnyWiring | None = None
     enable: int | None = None  # the drivers' STBY or EN inputs
+    brake: int | None = None  # high releases the brakes
+    brake_release_s: Annotated[float, Meta(ge=0, le=0.5)] = 0.1  # how long they take to come off
 
     def __post_init__(self) -> None:
+        if self.brake is not None and not self.fitted():
+            raise ValueError("a brake needs its motors. Name them too, as in deploy/examples/wheelchair.toml")
         if bool(self.left) != bool(self.right) or (self.left and (self.throttle or self.steering)):
             raise ValueError("give both left and right, or else throttle (a single motor), steering, or those two")
         for role, wiring in self.fitted().items():
@@ -107,10 +112,14 @@ class OutputSettings(Section, frozen=True, kw_only=True):
     stop_switch: int | bool | None = None  # false says that there is none
     bumpers: Directions = Directions()
     heartbeat: int | None = None
+    relay_readback: int | None = None  # a contact to ground that is closed while the power relay is out
+    shutdown_button: int | None = None  # read by the kernel, not by us
     lights: Lights = Lights()
     buzzer: int | None = None
     buzzer_type: Literal["passive", "active"] = "passive"
     speech: bool = False
+    speech_device: Annotated[str, Meta(pattern=r"^\w[\w:=,.-]{0,99}\Z")] | None = None  # as ALSA names it
+    pin_library: Library = "auto"
 
     def __post_init__(self) -> None:
         if self.stop_switch is True:
@@ -120,11 +129,14 @@ class OutputSettings(Section, frozen=True, kw_only=True):
                 force_setattr(self, key, value)
         if self.stop_switch is None and self.motors.fitted():
             raise ValueError("motors need a stop_switch. Give its pin, or write stop_switch = false to go without")
+        if self.relay_readback is not None and self.heartbeat is None:
+            raise ValueError("relay_readback watches the heartbeat's relay, so it needs the heartbeat's pin too")
         self._check_pins()
 
     def pins(self) -> list[PinUse]:
         """Every pin in use, those that cut the power first."""
-        uses = [("heartbeat", self.heartbeat, False), ("motors.enable", self.motors.enable, False)]
+        uses = [("heartbeat", self.heartbeat, False), ("motors.brake", self.motors.brake, False)]
+        uses += [("motors.enable", self.motors.enable, False)]
         for role, wiring in self.motors.fitted().items():
             uses += [(f"motors.{role}.{key}", *level) for key, level in wiring.safe_levels().items()]
         uses += [(f"switches.{name}.pin", switch.pin, switch.active_low) for name, switch in self.switches.items()]
@@ -133,7 +145,13 @@ class OutputSettings(Section, frozen=True, kw_only=True):
         pins = [PinUse(key, number, level) for key, number, level in uses if number is not None]
         if self.stop_switch is not None and self.stop_switch is not False:
             pins.append(PinUse("stop_switch", self.stop_switch, None))
+        if self.relay_readback is not None:
+            pins.append(PinUse("relay_readback", self.relay_readback, None))
         return pins + [PinUse(f"bumpers.{name}", number, None) for name, number in self.bumpers.fitted().items()]
+
+    def servo_pins(self) -> list[int]:
+        motors = [wiring.pin for wiring in self.motors.fitted().values() if isinstance(wiring, Servo)]
+        return motors + [switch.pin for switch in self.switches.values() if switch.servo_us]
 
     def _check_pins(self) -> None:
         taken = {
@@ -142,7 +160,8 @@ class OutputSettings(Section, frozen=True, kw_only=True):
             if wiring.port in HEADER_UARTS
             for number in _UART_PINS
         }
-        for key, number, _ in self.pins():
+        button = [] if self.shutdown_button is None else [PinUse("shutdown_button", self.shutdown_button, None)]
+        for key, number, _ in self.pins() + button:
             if not FIRST_PIN <= number <= LAST_PIN:
                 raise ValueError(
                     f"{key} is {number}. Give a GPIO (BCM) number from {FIRST_PIN} to {LAST_PIN}, "

@@ -24,7 +24,7 @@ def test_a_day_with_a_thousand_link_drops_leaks_nothing_and_moves_nothing(tmp_pa
     assert sum(event.get("connected", False) for event in events) == 1001
     assert seen["ready"] >= 1001
     assert seen["gesture"] > 1000
-    assert pi.edges(HEARTBEAT) > 100_000
+    assert pi.edges(HEARTBEAT) == 0
     assert (seen["armed"], seen["drive"], sum(map(pi.edges, MOTOR_PINS))) == (0, 0, 0)
     assert len(hours) == 24
     assert max(hour["mb"] for hour in hours[12:]) < max(hour["mb"] for hour in hours[1:6]) + 2

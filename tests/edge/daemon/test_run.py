@@ -28,10 +28,8 @@ def test_it_starts_with_the_headset_off_tells_systemd_and_waits(tmp_path):
         with LiveChair(tmp_path, env=env) as chair:
             assert [systemd.recv(99) for _ in range(3)] == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]
             until(lambda: len(chair.printed()) > 1)
-            assert chair.pi.edges(HEARTBEAT) == 0
             chair.watch().plug().wear().wait_for(Ready)
-            until(lambda: chair.pi.edges(HEARTBEAT) > 4)
-            assert chair.end() == 0
+            assert (chair.end(), chair.pi.edges(HEARTBEAT)) == (0, 0)
     locked, fault, *later = chair.printed()
     assert locked == State(0, "locked")
     assert "cannot open" in fault.reason
@@ -130,7 +128,7 @@ def test_a_second_daemon_is_refused_and_leaves_the_first_alone(tmp_path):
 def test_a_data_folder_that_cannot_be_made_does_not_keep_it_from_running(tmp_path):
     (tmp_path / "data").write_text("in the way")
     with LiveChair(tmp_path).plug().wear() as chair:
-        until(lambda: chair.pi.edges(HEARTBEAT) > 4)
+        until(lambda: any(isinstance(event, Ready) for event in chair.printed()))
         assert "Going on without the control socket" in chair.notes()
 
 

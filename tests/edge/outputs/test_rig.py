@@ -121,7 +121,7 @@ from blinkpilot.outputs.settings import Motors, OutputSettings
 serial = OutputSettings(motors=Motors(throttle=Sabertooth(port="/missing", channel=1)), stop_switch=26)
 for settings in (OutputSettings(), serial):
     with Rig(settings, dry_run=True) as rig:
-        rig.drive(1, 1), rig.tick(0)
+        rig.tick(0), rig.tick(2), rig.tick(3), rig.drive(1, 1)
         print(rig.wheels(), [name for name in ("gpiozero", "lgpio", "serial") if name in sys.modules])
 """
     said = subprocess.check_output([sys.executable, "-c", script], text=True, env={"RUNTIME_DIRECTORY": str(tmp_path)})

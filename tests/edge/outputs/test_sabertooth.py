@@ -8,7 +8,9 @@ from contextlib import suppress
 import pytest
 
 from blinkpilot.errors import BlinkpilotError
+from blinkpilot.outputs import pin_library
 from blinkpilot.outputs.drivers.sabertooth import Sabertooth
+from tests.fakes.pi import FakePi
 
 TIMEOUT = bytes.fromhex("800E0311")  # 300 ms
 STOP_BOTH = TIMEOUT + bytes.fromhex("80000000") + TIMEOUT + bytes.fromhex("80040004")
@@ -53,20 +55,44 @@ def both(port):
 
 @pytest.fixture
 def rig(wired, cable):
+    """Armed, and ready at time 0."""
     rig = wired(both(cable.path))
+    assert cable.received() == b"\xaa" + STOP_BOTH
+    for now_s in (-4, -2, -1):
+        rig.tick(now_s)
     assert cable.received() == b"\xaa" + STOP_BOTH
     return rig
 
 
 def test_the_makers_example_packet():
-    assert list(Sabertooth(port="/", channel=1, address=130).packets(64 / 127)[4:]) == [130, 0, 64, 66]
+    assert list(Sabertooth(port="/", channel=1, address=130).packets(64 / 126)[4:]) == [130, 0, 64, 66]
+
+
+def test_after_each_power_up_the_first_byte_comes_late_enough_and_alone(wired, cable):
+    rig, heard = wired(both(cable.path)), {}
+    cable.received()
+    for turn in range(150):  # locked, armed at 1 s, locked at 6 s and armed again at 8 s
+        rig.tick(turn / 10, armed=10 <= turn < 60 or turn >= 80)
+        heard[turn] = cable.received(), rig.can_move()
+    assert [turn for turn in heard if heard[turn][0] == b"\xaa"] == [30, 100]
+    assert [turn for turn in heard if heard[turn][1]] == [*range(35, 60), *range(105, 150)]
+    assert not any(heard[turn][0] for turn in [*range(30), *range(31, 35), *range(63, 100), *range(101, 105)])
+    assert heard[61][0] == STOP_BOTH
+
+
+def test_on_a_pi_5_the_headers_port_is_not_the_debug_socket(tmp_path, monkeypatch):
+    pi = FakePi(tmp_path)
+    monkeypatch.setattr(pin_library, "SYSTEM_ROOT", pi.root)
+    assert pin_library.serial_device("/dev/serial0") == "/dev/ttyAMA0"
+    pi.put("proc/device-tree/model", "Raspberry Pi 4 Model B")
+    assert pin_library.serial_device("/dev/serial0") == "/dev/serial0"
 
 
 def test_every_speed_follows_the_timeout_and_is_refreshed(rig, cable):
     rig.drive(1, -0.5)
     for now_s in (0, 0.05):
         rig.tick(now_s)
-        assert cable.received() == TIMEOUT + bytes([128, 0, 127, 127]) + TIMEOUT + bytes([128, 5, 64, 69])
+        assert cable.received() == TIMEOUT + bytes([128, 0, 126, 126]) + TIMEOUT + bytes([128, 5, 63, 68])
 
 
 def test_a_stop_goes_at_once_and_so_does_closing(rig, cable):

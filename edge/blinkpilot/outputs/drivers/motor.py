@@ -13,6 +13,8 @@ DEFAULT_PWM_HZ = 500.0
 
 
 class Motor(ABC):
+    ready = True  # whether its driver would obey now
+
     @abstractmethod
     def set(self, speed: float) -> None:
         """Runs at `speed`, -1 to 1. Zero stops it at once. Never waits."""
@@ -21,8 +23,8 @@ class Motor(ABC):
     def read(self) -> float:
         """The speed that the pins are asking for."""
 
-    def tick(self, now_s: float) -> None:  # noqa: B027 (most drivers need no refreshing)
-        """Called by the control loop."""
+    def tick(self, now_s: float, powered: bool) -> None:  # noqa: B027 (most drivers need no refreshing)
+        """Called by the control loop. The power relay is meant to be in while it is `powered`."""
 
 
 class Wiring(Section, frozen=True, kw_only=True, tag_field="driver"):

@@ -5,10 +5,9 @@ from typing import Annotated
 from msgspec import Meta
 
 from blinkpilot.outputs.drivers.motor import Motor, Wiring
-from blinkpilot.outputs.pins import Board
+from blinkpilot.outputs.pins import PULSE_HZ, Board, Pin
 
-_FRAME_HZ = 50
-_FRAME_US = 1e6 / _FRAME_HZ
+_FRAME_US = 1e6 / PULSE_HZ
 _SHORTEST_US, _LONGEST_US = 500, 2500
 PulseUs = Annotated[float, Meta(ge=_SHORTEST_US, le=_LONGEST_US)]
 
@@ -17,6 +16,7 @@ class Servo(Wiring, frozen=True, kw_only=True, tag="servo"):
     pin: int
     centre_us: PulseUs = 1500.0
     travel_us: Annotated[float, Meta(gt=0)] = 500.0
+    software_pulses: bool = False  # accepts them where the kernel has no PWM: for a toy, which may lurch
 
     def __post_init__(self) -> None:
         if not _SHORTEST_US + self.travel_us <= self.centre_us <= _LONGEST_US - self.travel_us:
@@ -26,13 +26,12 @@ class Servo(Wiring, frozen=True, kw_only=True, tag="servo"):
         return {"pin": (self.pin, False)}
 
     def open(self, board: Board) -> Motor:
-        return ServoMotor(board, self.pin, self.centre_us, self.travel_us)
+        return ServoMotor(board.pulses(self.pin, exact=not self.software_pulses), self.centre_us, self.travel_us)
 
 
 class ServoMotor(Motor):
-    def __init__(self, board: Board, number: int, rest_us: float, travel_us: float) -> None:
-        self._pin = board.output(number, pwm_hz=_FRAME_HZ)
-        self._rest_us, self._travel_us = rest_us, travel_us
+    def __init__(self, pin: Pin, rest_us: float, travel_us: float) -> None:
+        self._pin, self._rest_us, self._travel_us = pin, rest_us, travel_us
 
     def set(self, speed: float) -> None:
         self._pin.state = (self._rest_us + speed * self._travel_us) / _FRAME_US
