@@ -14,10 +14,11 @@ _REPOSITORY = Path(__file__).parents[2]
 class FakePi:
     def __init__(self, folder):
         self.root = Path(folder) / "pi"
-        self.put("proc/device-tree/model", "Raspberry Pi 5 Model B Rev 1.0\0")
+        if not (self.root / "proc").exists():  # or a Chip has made it a Pi 4
+            self.put("proc/device-tree/model", "Raspberry Pi 5 Model B Rev 1.0\0")
         self.put("sys/module/pinctrl_rp1/parameters/persist_gpio_outputs", "N\n")
-        for number in lgpio.CHIPS:
-            self.put(f"dev/gpiochip{number}", "")
+        for number, label in lgpio.CHIPS.items():
+            self.put(f"dev/gpiochip{number}", label)
         self._lines = lgpio.Lines(self.root)
         self.env = {key: value for key, value in os.environ.items() if key != "GPIOZERO_PIN_FACTORY"} | {
             "FAKE_PI": str(self.root),
@@ -75,7 +76,10 @@ def boot():
     from blinkpilot.outputs import pin_library
 
     pin_library.SYSTEM_ROOT = Path(os.environ["FAKE_PI"])
-    sys.meta_path.insert(0, _Hardware())
+    if "REAL_PIN_LIBRARIES" in os.environ:
+        _Hardware().exec_module(None)
+    else:
+        sys.meta_path.insert(0, _Hardware())
 
 
 if __name__ == "__main__":
