@@ -54,6 +54,15 @@ class Choices(Section, frozen=True):
             changes.setdefault("previous_model", self.model)
         return convert(asdict(self) | changes, Choices, "the new setting")
 
+    def models_in_use(self) -> list[str]:
+        """The files that these choices cannot do without."""
+        return [self.model] if self.model and self.model != STARTER else []
+
+    def with_model_moved(self, name: str, new_name: str | None) -> "Choices":
+        """Follows a file that has been renamed or, with None, deleted."""
+        moved = {key: new_name for key in ("model", "previous_model") if getattr(self, key) == name}
+        return replace(self, **moved)
+
     def encoded(self) -> bytes:
         """What is not chosen is left out, so that an earlier release can read the file for as long as possible."""
         chosen = {key: value for key, value in asdict(self).items() if value not in (None, {}, ())}

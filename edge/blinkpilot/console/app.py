@@ -18,9 +18,11 @@ from blinkpilot.console.routes import (
     CONTEXT,
     activities,
     answer,
+    data,
     device,
     game,
     headset,
+    history,
     models,
     park,
     recordings,
@@ -39,7 +41,7 @@ def make_app(context: Context, access: Access) -> web.Application:
     app = web.Application(middlewares=[access.middleware(), _explain], client_max_size=MAX_BODY_BYTES)
     app[CONTEXT] = context
     app[headset.FOUND] = {}
-    for module in (status, recordings, models, activities, game, headset, park, settings, device):
+    for module in (status, recordings, models, activities, game, headset, park, settings, history, data, device):
         app.add_routes(module.routes)
     app.router.add_get("/", _index)
     app.router.add_static("/page", PAGE)

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable, Coroutine
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,10 +14,13 @@ from blinkpilot.console.activities.activity import Activities
 from blinkpilot.console.chair import Chair
 from blinkpilot.console.folder import Folder
 from blinkpilot.console.live import LiveSignal
+from blinkpilot.control.client import Client
 from blinkpilot.control.protocol import Status
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.overlay import with_drive, with_headset
 from blinkpilot.play import kept_folder
+from blinkpilot.storage import clear_drafts
+from blinkpilot.transaction import finish_interrupted
 
 T = TypeVar("T")
 
@@ -24,6 +28,7 @@ T = TypeVar("T")
 class Context:
     def __init__(self, config_path: Path | None, play: bool = False) -> None:
         self.config = config = load_config(config_path)
+        self.config_path = config_path
         self.config_arguments = ["--config", str(config_path.absolute())] if config_path else []  # for children
         self.data_path = config.data_path.absolute()
         self.play, self.kept_path = play, kept_folder(self.data_path, play)  # of the choices, park and history
@@ -42,6 +47,14 @@ class Context:
                 folder.path.mkdir(parents=True, exist_ok=True)
             except OSError as error:
                 raise BlinkpilotError(f"cannot make {folder.path}: {error.strerror}. Check data_dir.") from None
+
+    def recover(self) -> None:
+        """Finishes or clears away whatever a kill or a power cut interrupted."""
+        clear_drafts(self.data_path)
+        with suppress(BlinkpilotError):  # the daemon reports what cannot be finished, and may not be running yet
+            if finish_interrupted(self.data_path):
+                with Client(self.data_path) as client:
+                    client.reload()
 
     async def change(self, work: Callable[[], Coroutine[Any, Any, T]]) -> T:
         """Changes are made one at a time, with the real chair locked."""

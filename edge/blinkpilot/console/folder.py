@@ -38,13 +38,11 @@ class Folder:
 
     def _holds(self, path: Path) -> bool:
         # A link could lead out of the folder.
-        return (
-            _is_plain(path.name) and path.suffix.lower() in self.suffixes and path.is_file() and not path.is_symlink()
-        )
+        return is_plain(path.name) and path.suffix.lower() in self.suffixes and path.is_file() and not path.is_symlink()
 
 
 def checked_name(name: str) -> str:
-    if not _is_plain(name):
+    if not is_plain(name):
         raise BlinkpilotError(
             f"That name cannot be used. A name has at most {MAX_NAME_BYTES} letters, no slash, "
             "and does not start with a dot."
@@ -58,7 +56,7 @@ def version_of(path: Path) -> str:
     return f"{stat.st_ino:x}-{stat.st_size:x}-{stat.st_mtime_ns:x}"
 
 
-def _is_plain(name: str) -> bool:
+def is_plain(name: str) -> bool:
     return (
         name.isprintable()
         and 0 < len(name.encode()) <= MAX_NAME_BYTES

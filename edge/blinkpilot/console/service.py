@@ -28,6 +28,7 @@ def show_pairing(access: Access, port: int) -> None:
 
 async def serve(context: Context, access: Access, port: int, source: str | None) -> int:
     """Returns the exit status, which is the dry daemon's if that ends first."""
+    context.recover()
     ending = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         asyncio.get_running_loop().add_signal_handler(number, ending.set)

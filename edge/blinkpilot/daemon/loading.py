@@ -17,6 +17,7 @@ from blinkpilot.session.bundles import Bundles, load_bundles
 from blinkpilot.session.faults import Trouble
 from blinkpilot.session.session import Session
 from blinkpilot.sources.opening import expected_info
+from blinkpilot.transaction import finish_interrupted
 
 DAMAGED_SETTINGS = Trouble(
     "the saved settings are damaged", "On the phone, open Settings and reset them, or restore a backup."
@@ -63,6 +64,7 @@ class Loader:
     def load(self) -> Session:
         """A session that has been tried on the channels that the source should have."""
         try:
+            finish_interrupted(self._configured.data_path)
             choices = self._under_flags(read_choices(self.folder))
             config = choices.laid_over(self._configured)
         except BlinkpilotError as error:

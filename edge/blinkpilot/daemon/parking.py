@@ -11,11 +11,12 @@ Done = Callable[[str | None], None]  # takes the error, if there is one
 
 
 class Parking:
-    def __init__(self, loop: ControlLoop, folder: Path) -> None:
-        self._loop, self._folder = loop, folder
+    def __init__(self, loop: ControlLoop, folder: Path, on_change: Callable[[bool], None]) -> None:
+        self._loop, self._folder, self._on_change = loop, folder, on_change
         self._errands = Errands("parking")
         self._parkings = 0
-        self._impose(is_parked(folder))
+        loop.parked = is_parked(folder)
+        loop.read_conditions()
 
     def park(self, done: Done) -> None:
         self._parkings += 1
@@ -37,5 +38,7 @@ class Parking:
         self._errands.collect()
 
     def _impose(self, parked: bool) -> None:
-        self._loop.parked = parked
-        self._loop.read_conditions()
+        if parked != self._loop.parked:
+            self._loop.parked = parked
+            self._loop.read_conditions()
+            self._on_change(parked)

@@ -15,9 +15,9 @@ from blinkpilot.sources.link import Link
 
 
 class Reloading:
-    """`on_change` is given each configuration that is taken up."""
+    """`on_change` is given the configuration before and the one after."""
 
-    def __init__(self, loop: ControlLoop, loader: Loader, on_change: Callable[[Config], None]) -> None:
+    def __init__(self, loop: ControlLoop, loader: Loader, on_change: Callable[[Config, Config], None]) -> None:
         self._loop, self._loader, self._on_change = loop, loader, on_change
         self._errands = Errands("reloading")
         self._linked = True
@@ -50,14 +50,14 @@ class Reloading:
         done(error)
 
     def _take_up(self, loaded: Session) -> None:
-        loop, config = self._loop, loaded.config
-        same_link = self._linked and config.source == loop.session.config.source
+        loop, before, config = self._loop, self._loop.session.config, loaded.config
+        same_link = self._linked and config.source == before.source
         if not same_link:
             self._relink(config, start=True)
         loop.replace(Session(config, loaded.bundles, loop.session.checkpoint(with_stream=same_link)))
         loop.trouble = None
         loop.read_conditions()
-        self._on_change(config)
+        self._on_change(before, config)
 
     def _relink(self, config: Config, start: bool) -> None:
         """The old link lets go of the radio before the new one takes it."""

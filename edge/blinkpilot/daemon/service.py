@@ -10,6 +10,7 @@ from pathlib import Path
 
 from blinkpilot.config import Config
 from blinkpilot.control.server import Server
+from blinkpilot.daemon.historian import Historian
 from blinkpilot.daemon.loading import Loader, Mendable, Options
 from blinkpilot.daemon.loop import ControlLoop
 from blinkpilot.daemon.parking import Parking
@@ -24,6 +25,7 @@ from blinkpilot.flight.recorder import FlightRecorder
 from blinkpilot.outputs.boards import mocked_by_environment
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.outputs.settings import OutputSettings
+from blinkpilot.overlay import overrides
 from blinkpilot.session import faults
 from blinkpilot.session.session import Session
 from blinkpilot.sources.link import Link
@@ -76,14 +78,19 @@ class _Daemon:
         if server and config.recorder.max_mb:
             recorder = FlightRecorder(loader.folder / "flight", config.recorder.max_mb * 1_000_000, self._note)
             self._recorder = stack.enter_context(closing(recorder))
-        links = stack.enter_context(ExitStack())  # closed after the rig, as closing a link can be slow
+        slow = stack.enter_context(ExitStack())  # what may take a while to close, and so must follow the rig
         self._catch_signals()
         self._rig = stack.enter_context(Rig(config.outputs, dry_run=options.dry_run))
         self._loop = ControlLoop(session, Link(config.source), self._rig, self._report, self._recorder)
-        links.callback(lambda: self._loop.link.close())
-        parking = Parking(self._loop, loader.folder)  # only now: a park stored before the socket opened is seen here
+        slow.callback(lambda: self._loop.link.close())
+        self._history = None
+        if server:
+            historian = Historian(loader.folder, options.dry_run, bool(self._recorder), self._note)
+            self._history = slow.enter_context(closing(historian))
+        # Only now, so that a park which was stored because the socket did not answer yet is seen.
+        parking = Parking(self._loop, loader.folder, lambda parked: self._log("parked" if parked else "released"))
         self._reloading = Reloading(self._loop, loader, self._follow)
-        board = StatusBoard(self._loop, options.dry_run)
+        board = StatusBoard(self._loop, options.dry_run, self._history.restarted if self._history else None)
         self._requests = server and Requests(self._loop, server, board, parking, self._reloading)
 
     def run(self, broken: Mendable | None) -> None:
@@ -99,14 +106,17 @@ class _Daemon:
             loop.trouble = broken.trouble
             loop.read_conditions()
         else:
-            self._follow(loop.session.config)
+            self._state_overrides(loop.session.config)
         try:
             # A dry run has no purpose once nobody reads it; a chair has.
             while not (self._stopping or loop.ended or (self._options.dry_run and self._out.reader_gone)):
                 self._turn()
         except Exception as error:
             self._rig.safe()
-            loop.stop(faults.Trouble(str(error)) if isinstance(error, BlinkpilotError) else faults.exception(error))
+            trouble = faults.Trouble(str(error)) if isinstance(error, BlinkpilotError) else faults.exception(error)
+            if self._history:
+                self._history.crash(trouble.reason)
+            loop.stop(trouble)
             raise
         finally:
             self._rig.safe()
@@ -116,7 +126,7 @@ class _Daemon:
         try:
             self._loop.turn()
         except BlinkpilotError as error:
-            if not self._loader.has_chosen:  # then only the file can mend it
+            if not self._loader.has_chosen or self._loop.session.config.source.kind == "file":  # no phone can mend it
                 raise
             self._note(f"staying locked: {error}")
             self._reloading.give_up()
@@ -127,7 +137,17 @@ class _Daemon:
         if self._recorder:
             keep_recording(self._loop, self._recorder)
 
-    def _follow(self, config: Config) -> None:
+    def _follow(self, before: Config, config: Config) -> None:
+        self._rig.speak(config.outputs.speech)
+        if changed := overrides(before, config):
+            self._log("changed", " ".join(changed))
+            self._state_overrides(config)
+
+    def _log(self, kind: str, detail: str = "") -> None:
+        if self._history:
+            self._history.note(kind, detail)
+
+    def _state_overrides(self, config: Config) -> None:
         for line in self._loader.overrides(config):
             self._note(line)
 
@@ -147,6 +167,8 @@ class _Daemon:
             self._out.print(line)
         if self._requests:
             self._requests.report(events)
+        if self._history:
+            self._history.hear(events)
 
     def _note(self, text: str) -> None:
         self._notes.print(f"blinkpilot: {text}")
@@ -172,7 +194,7 @@ class _Daemon:
                 raise BlinkpilotError(f"{problem}. End it first, or give this one a data_dir of its own.") from None
         except OSError as error:
             problem = f"cannot use {data_path}: {error.strerror}"
-        self._note(f"{problem}. Going on without the control socket and the flight recorder.")
+        self._note(f"{problem}. Going on without the control socket, the flight recorder and the history.")
         return None
 
 

@@ -1,7 +1,7 @@
 """Listing, downloading, uploading and labelling recordings."""
 
 import asyncio
-import shutil
+import os
 import tempfile
 from functools import lru_cache
 from pathlib import Path
@@ -18,18 +18,17 @@ from blinkpilot.console.folder import checked_name, version_of
 from blinkpilot.console.live import channel_to_show
 from blinkpilot.console.routes import CONTEXT, NAME, answer, body_of, query_of
 from blinkpilot.console.routes.status import SignalQuery
+from blinkpilot.console.upload import receive, require_room
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files import Recording, open_recording
 from blinkpilot.files.edf.header import BDF_MAGIC, EDF_MAGIC
 from blinkpilot.models.bundle import load_bundle
+from blinkpilot.storage import sync_folder
 from blinkpilot.tomlfile import Section
 
 routes = web.RouteTableDef()
 
 MAX_UPLOAD_BYTES = 100 << 20
-KEPT_FREE_BYTES = 200 << 20  # for the flight recorder and the system
-# The chair is locked meanwhile, so a phone that walks away must not keep it so.
-_UPLOAD_SILENCE_S, _LONGEST_UPLOAD_S = 20.0, 600.0
 UPLOADING = ".upload-"  # starts the name of an unfinished upload's folder
 
 
@@ -59,11 +58,11 @@ async def download(request: web.Request) -> web.FileResponse:
 @routes.put(f"/api/recordings/{NAME}")
 async def upload(request: web.Request) -> web.Response:
     context, name = request.app[CONTEXT], checked_name(request.match_info["name"])
-    _require_room(context, request.content_length or 0, request.content_length or 0)
+    require_room(context.recordings.path, MAX_UPLOAD_BYTES, request.content_length or 0, request.content_length or 0)
 
     async def work() -> web.Response:
         with tempfile.TemporaryDirectory(dir=context.recordings.path, prefix=UPLOADING) as folder:
-            await _receive(request, context, Path(folder, name))
+            await receive(request, Path(folder, name), MAX_UPLOAD_BYTES)
             try:
                 return answer(await _adopt(context, Path(folder, name)), 201)
             except BlinkpilotError as error:
@@ -142,27 +141,6 @@ def _summary(path: Path, version: str) -> dict[str, Any]:
     return about | {"seconds": recording.seconds, "labelled": len(recording.annotations)}
 
 
-def _require_room(context: Context, whole_bytes: int, to_write_bytes: int) -> None:
-    if whole_bytes > MAX_UPLOAD_BYTES:
-        reason = f"An upload may have {MAX_UPLOAD_BYTES >> 20} MB at most"
-        raise web.HTTPRequestEntityTooLarge(MAX_UPLOAD_BYTES, whole_bytes, reason=reason)
-    if shutil.disk_usage(context.recordings.path).free - to_write_bytes < KEPT_FREE_BYTES:
-        raise web.HTTPInsufficientStorage(reason="The chair's disk is too full for this file")
-
-
-async def _receive(request: web.Request, context: Context, path: Path) -> None:
-    received = 0
-    with path.open("xb") as file:
-        try:
-            async with asyncio.timeout(_LONGEST_UPLOAD_S):
-                while block := await asyncio.wait_for(request.content.readany(), _UPLOAD_SILENCE_S):
-                    received += len(block)
-                    _require_room(context, received, len(block))  # a sender need not state the length
-                    await asyncio.to_thread(file.write, block)
-        except (TimeoutError, ConnectionError):
-            raise BlinkpilotError("The upload broke off. Send the file again.") from None
-
-
 async def _adopt(context: Context, path: Path) -> dict[str, Any]:
     """EDF and BDF are kept byte for byte. Any other format is stored as EDF+, so that it can hold labels."""
     with path.open("rb") as file:
@@ -173,6 +151,9 @@ async def _adopt(context: Context, path: Path) -> dict[str, Any]:
         (output := path.with_name(".converted")).mkdir()
         await run_command(["convert", path, "-o", output / "converted.edf"])
         [kept], notes = output.iterdir(), ["It was converted to EDF+."]
-        _require_room(context, 0, 0)  # a zip may have unpacked to much more
+        require_room(context.recordings.path, MAX_UPLOAD_BYTES, 0, 0)  # a zip may have unpacked to much more
+    with kept.open("rb") as file:
+        await asyncio.to_thread(os.fsync, file.fileno())
     target = kept.rename(context.recordings.unused(path.stem, suffix or kept.suffix))
+    await asyncio.to_thread(sync_folder, target.parent)
     return {"name": target.name, "notes": notes}
