@@ -9,9 +9,18 @@ from msgspec import Meta, field
 from msgspec.structs import force_setattr, replace
 
 from blinkpilot.ceilings import Ceilings
-from blinkpilot.drive.settings import DIRECTIONS, GESTURES, ActionSettings, DriveSettings, GuardSettings, ModelSettings
+from blinkpilot.drive.settings import (
+    BEARINGS,
+    DIRECTIONS,
+    GESTURES,
+    ActionSettings,
+    DriveSettings,
+    GuardSettings,
+    ModelSettings,
+)
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.outputs.drivers.relays import Relays
 from blinkpilot.outputs.settings import OutputSettings
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.tomlfile import Section, convert, read_table
@@ -38,20 +47,39 @@ class Config(Section, frozen=True):
         if self.drive.menu == DriveSettings().menu:  # the default offers what the wiring can do
             needs_arming = ways or not all(action.while_locked for action in self.actions)
             force_setattr(self, "drive", replace(self.drive, menu=(*ways, "lock") if needs_arming else ()))
+        named = {action.when for action in self.actions}
+        if named & set(BEARINGS) and not self.drive.cruise_s:  # a switch of this name must not become a motion
+            force_setattr(self, "drive", replace(self.drive, bear_s=0.0))
+        drive = self.drive
+        if drive.bear_s and self._can_bear():
+            ways += BEARINGS
         commands = [item for model in self.models for item in model.commands.values()]
-        own = {*self.drive.menu, *commands} - {*DIRECTIONS, *GESTURES, "lock", "stop"}
-        wanted = own & {action.when for action in self.actions}
+        own = {*drive.items, *commands, "help"} - {*DIRECTIONS, *GESTURES, "lock", "stop"}
+        wanted = (own & named) | {*drive.phrases, *["help"] * drive.call, *["keyboard"] * drive.keyboard}
         _require("actions.when", (action.when for action in self.actions), {*GESTURES, *own})
         _require("drive.menu", self.drive.menu, {*ways, "lock", *wanted})
         _require("models.commands", commands, {*ways, "lock", "stop", *wanted})
         _require("actions.switch", (action.switch for action in self.actions), set(self.outputs.switches))
+        _require("drive.call_switch", filter(None, [drive.call_switch]), set(self.outputs.switches))
         for action in self.actions:
-            if not (action.while_locked or self.drive.menu):
+            if not (action.while_locked or drive.items):
                 raise ValueError(f"with an empty menu it never arms, so '{action.switch}' needs while_locked = true")
         paths = [self.data_dir, self.blink.model]
         paths += [model.bundle for model in self.models] + [guard.bundle for guard in self.guards]
         if any(path is not None and (not path or "\0" in path) for path in paths):
             raise ValueError("data_dir, model and bundle must each be a path. Fill it in, or remove the key")
+
+    def _can_bear(self) -> bool:
+        """Relays know only on and off."""
+        motors = self.outputs.motors
+        return motors.directions() == DIRECTIONS and not any(
+            isinstance(each, Relays) for each in motors.fitted().values()
+        )
+
+    @property
+    def call_switch(self) -> str | None:
+        """The switch that a call for help rings, and the only one that works while the stop switch is pressed."""
+        return self.drive.call_switch or ("bell" if "bell" in self.outputs.switches else None)
 
     @property
     def data_path(self) -> Path:

@@ -29,6 +29,13 @@ class SecondBlink(Event, frozen=True, tag="second_blink"):
     confidence: float
 
 
+class Halt(Event, frozen=True, tag="halt"):
+    """The wearer may want to stop. It is reported at once and on little evidence, and it can only stop."""
+
+    reason: str
+    began_t: float  # the first peak of whatever showed it
+
+
 class Burst(Event, frozen=True, tag="burst"):
     """A finished run of blinks, meant or not. It comes just before the Gesture or the Refused that is made of it."""
 
@@ -71,20 +78,31 @@ class Prediction(Event, frozen=True, tag="prediction"):
 
 
 class State(Event, frozen=True, tag="state"):
-    state: str  # locked, arming, armed or moving
+    state: str  # locked, arming, armed, moving or keyboard
 
     def describe(self) -> str:
         return self.state.upper()
 
 
-class Prompt(Event, frozen=True, tag="prompt"):
+class Prompt(Event, frozen=True, omit_defaults=True, tag="prompt"):
     """Asks the wearer for this gesture now."""
 
     gesture: str
-    purpose: str = "cue"  # "arm", "go" (confirm a choice), "check" (keep moving), "call" (for help), or a "cue"
+    purpose: str = "cue"  # or: arm, go (confirm a choice), check (keep moving), call (for help), leave (the keyboard)
+    item: str = ""  # the choice that is to be confirmed
 
     def describe(self) -> str:
-        return f"now: {self.gesture}"
+        return f"now: {self.gesture}" + (f", to confirm {self.item}" if self.item else "")
+
+
+class Answer(Event, frozen=True, tag="answer"):
+    """What came of a prompt that was no mere cue."""
+
+    purpose: str
+    right: bool  # the gesture asked for, in time
+
+    def describe(self) -> str:
+        return "answered" if self.right else "not answered"
 
 
 class Offer(Event, frozen=True, tag="offer"):
@@ -96,11 +114,12 @@ class Offer(Event, frozen=True, tag="offer"):
         return f"on offer: {self.item}"
 
 
-class Drive(Event, frozen=True, tag="drive"):
-    command: str  # forward, reverse, left, right or stop
+class Drive(Event, frozen=True, omit_defaults=True, tag="drive"):
+    command: str  # forward, reverse, left, right, bear left, bear right or stop
+    reason: str = ""  # for a stop
 
     def describe(self) -> str:
-        return f"drive: {self.command}"
+        return f"drive: {self.command}" + (f" ({self.reason})" if self.reason else "")
 
 
 class Action(Event, frozen=True, tag="action"):
@@ -118,6 +137,24 @@ class Call(Event, frozen=True, tag="call"):
 
     def describe(self) -> str:
         return "CALL FOR HELP"
+
+
+class Say(Event, frozen=True, tag="say"):
+    """The wearer has chosen a phrase, to be spoken aloud."""
+
+    text: str
+
+    def describe(self) -> str:
+        return f"says: {self.text}"
+
+
+class Key(Event, frozen=True, tag="key"):
+    """A gesture made in keyboard mode, for the keyboard bridge to send."""
+
+    gesture: str
+
+    def describe(self) -> str:
+        return f"key: {self.gesture}"
 
 
 class Notice(Event, frozen=True, tag="notice"):
@@ -145,6 +182,10 @@ class Fault(Event, frozen=True, tag="fault"):
 
     reason: str
     advice: str = ""  # what a carer can do about it
+    lasting: bool = False  # it has nothing to do with the headset, and stays until someone sees to it
+
+    def to_dict(self) -> dict[str, object]:
+        return {key: value for key, value in super().to_dict().items() if key != "lasting" or value}
 
     def describe(self) -> str:
         return f"FAULT: {self.reason.rstrip('.')}. {self.advice}".rstrip()
@@ -165,7 +206,7 @@ class LinkState(Event, frozen=True, tag="link"):
         return "headset connected" if self.connected else f"link ended{f': {counts}' if counts else ''}"
 
 
-# Blink, SecondBlink and Burst stay inside the daemon.
+# Blink, SecondBlink, Halt and Burst stay inside the daemon.
 Reported = (
     Gesture
     | Prediction
@@ -181,6 +222,9 @@ Reported = (
     | Refused
     | Call
     | Notice
+    | Answer
+    | Say
+    | Key
 )
 
 

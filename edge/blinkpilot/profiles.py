@@ -11,16 +11,18 @@ class Profile:
     blink_channels: tuple[str, ...]
     blink_sign: int  # +1 where a blink goes up first
     full_scale_uv: float | None  # where the amplifier rails
+    blink_uv: float = 200.0  # how far the signal falls after an ordinary blink
+    high_passed: bool = False  # so strongly that closed eyes show as a spike, and not as a step
 
 
 PROFILES = {
     profile.name.casefold(): profile
     for profile in (
-        Profile("MindWave", ("Fp1",), +1, 450.0),
+        Profile("MindWave", ("Fp1",), +1, 450.0, blink_uv=130.0, high_passed=True),
         Profile("Cyton", ("Fp1", "Fp2"), -1, 187_500.0),
         Profile("Ganglion", ("Fp1", "Fp2"), +1, 15_686.0),  # its electrodes are on the plus inputs
-        Profile("Muse", ("TP9", "TP10"), -1, 1000.0),
-        Profile("MuseAthena", ("TP9", "TP10"), -1, 725.0),
+        Profile("Muse", ("TP9", "TP10"), -1, 1000.0, high_passed=True),
+        Profile("MuseAthena", ("TP9", "TP10"), -1, 725.0, high_passed=True),
         Profile("BCI2000", ("Fp1", "Fp2", "Fpz"), +1, None),
     )
 }

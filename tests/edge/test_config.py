@@ -43,7 +43,7 @@ def test_no_file_is_the_wheelchair():
         ('drive.arm = ["blink3"]', "arm needs 6 blinks"),
         ("outputs = {buzzer = 5, heartbeat = 5}", "GPIO 5 is used twice, by heartbeat and by buzzer"),
         ('drive.menu = ["forwards"]', "drive.menu has 'forwards'"),
-        (ONE_MOTOR + 'drive.menu = ["left"]', "Choose from forward, lock, reverse"),
+        (ONE_MOTOR + 'drive.menu = ["left"]', "Choose from forward, help, lock, reverse"),
         ('actions = [{when = "blink2", switch = "lamp", do = "on"}]', "actions.switch has 'lamp'"),
         (LAMP + 'actions = [{when = "wink", switch = "lamp", do = "on"}]', "actions.when has 'wink'"),
         (LAMP + 'drive.menu = []\nactions = [{when = "blink2", switch = "lamp", do = "on"}]', "needs while_locked"),

@@ -2,6 +2,7 @@
 
 import argparse
 import inspect
+import pkgutil
 from pathlib import Path
 from typing import get_args
 
@@ -10,7 +11,7 @@ import msgspec
 import blinkpilot
 from blinkpilot import cli, events
 from blinkpilot.config import Config
-from blinkpilot.console.routes import activities, game, models, recordings, status
+from blinkpilot.console import routes
 from blinkpilot.errors import load_module
 from blinkpilot.headsets.settings import KINDS
 from blinkpilot_trainer.recipes import recipe_names
@@ -41,8 +42,8 @@ def interface():
             yield from (f"argument {name} {argument}" for argument in inspect.signature(function).parameters)
     for event in get_args(events.Reported):
         yield from (f"event {event.__struct_config__.tag} {field}" for field in event.__struct_fields__)
-    for module in (activities, game, models, recordings, status):
-        yield from (f"route {route.method} {route.path}" for route in module.routes)
+    for found in pkgutil.iter_modules(routes.__path__, f"{routes.__name__}."):
+        yield from (f"route {route.method} {route.path}" for route in getattr(load_module(found.name), "routes", ()))
     yield from (f"setting {key}" for key in settings_of(msgspec.inspect.type_info(Config), ""))
     yield from (f"source {kind}" for kind in KINDS)
     yield from (f"recipe {name}" for name in recipe_names())

@@ -1,4 +1,4 @@
-"""`blinkpilot demo`: a simulated wearer arms the chair, drives, turns and stops it, then rides out of reach."""
+"""`blinkpilot demo`: a simulated wearer arms the chair, cruises, turns and stops it, then rides out of reach."""
 
 import argparse
 import time
@@ -6,16 +6,21 @@ from collections.abc import Callable
 
 from blinkpilot.config import Config
 from blinkpilot.daemon.printer import EventText
+from blinkpilot.drive.settings import BEARINGS, DriveSettings
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event
 from blinkpilot.outputs.boards import mock_pins
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.session.bundles import load_bundles
+from blinkpilot.session.session import Session
 from blinkpilot.simulation.ride import start_ride
 from blinkpilot.simulation.screen import DemoScreen
 from blinkpilot.simulation.wearer import Goal, Wearer
 
-_GOALS = (Goal("forward", 2.0), Goal("left", 0.8), Goal("forward", 5.0))
+EXAMPLE = "blinkpilot demo"
+
+_DRIVE = DriveSettings(cruise_s=60, scan_s=1.2, menu=("forward", "left", "right", *BEARINGS, "reverse", "lock"))
+_GOALS = (Goal("forward", 9.0), Goal("left", 0.8), Goal("bear right", 5.0))
 _OUT_OF_REACH_AFTER_S = 1.5  # into the last of them
 _LIMIT_S = 55.0
 
@@ -30,14 +35,15 @@ def execute(args: argparse.Namespace) -> None:
 
 
 def show(as_json: bool, wait_until: Callable[[float], None]) -> None:
-    config, wearer, screen, text = Config(), Wearer(_GOALS), DemoScreen(), EventText(as_json)
+    config, wearer, screen, text = Config(drive=_DRIVE), Wearer(_GOALS), DemoScreen(), EventText(as_json)
 
     def report(events: list[Event]) -> None:
         for line in filter(None, map(text.line, events)):
             print(line, flush=True) if as_json else screen.say(line)
 
     screen.say("A simulated wearer in a simulated MindWave, through the real decoder and model, on mock pins.")
-    screen.say("Three blinks go, two stop. Single blinks are natural ones, and command nothing.\n")
+    screen.say("They arm it by answering prompts that habit could not foresee. Three blinks choose, and two stop.")
+    screen.say("It cruises for as long as they answer each check-in with one blink.\n")
     with Rig(config.outputs, pin_factory=mock_pins()) as rig:
         loop, link = start_ride(wearer, config, load_bundles(config), rig, report)
         loop.on_chunk = lambda chunk, _: screen.add(chunk)
@@ -52,8 +58,13 @@ def show(as_json: bool, wait_until: Callable[[float], None]) -> None:
                 link.in_reach = False
                 screen.say(f"{'':11}(the headset's link goes silent while the chair is moving)")
             if not as_json:
-                offer = f", offering {loop.session.offer}" if loop.session.offer else ""
-                screen.draw(link.now_s, loop.session.state + offer, rig.wheels(), link.in_reach)
+                screen.draw(link.now_s, _situation(loop.session), rig.wheels(), link.in_reach)
             wait_until(link.now_s)
         left, right = rig.wheels()
         screen.say(f"\nThe chair is {loop.session.state}, and the motor pins read {left:.0%} and {right:.0%}.")
+
+
+def _situation(session: Session) -> str:
+    if session.prompt:
+        return f"{session.state}, asking for {session.prompt.gesture}"
+    return f"{session.state}, offering {session.offer}" if session.offer else session.state

@@ -6,6 +6,8 @@ from pathlib import Path
 from blinkpilot.daemon.loading import Options
 from blinkpilot.daemon.service import serve
 
+EXAMPLE = "blinkpilot run --source sim:drive --dry-run"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", type=Path, metavar="FILE", help="default: the wheelchair profile")

@@ -1,13 +1,11 @@
 """What is said on the control socket: one JSON object a line. No request can arm or drive."""
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import msgspec
 
 from blinkpilot.events import Event, Fault, Notice, Prompt, Reported
-
-if TYPE_CHECKING:
-    from blinkpilot.stream import Chunk
+from blinkpilot.samples import Samples as Samples
 
 SOCKET_NAME = "control.sock"
 STATUS_EVERY_S = 0.25
@@ -60,28 +58,6 @@ class Reply(msgspec.Struct, frozen=True, tag_field="event", tag="reply"):
     id: int = 0
     error: str | None = None
     status: Status | None = None
-
-
-class Samples(msgspec.Struct, frozen=True, tag_field="event", tag="samples"):
-    t: float  # the end of these samples, on the events' clock
-    width: int
-    data: bytes  # float64 µV, (samples, width)
-    lost: int = 0
-    contact: tuple[float, ...] | None = None
-    battery_percent: float | None = None
-
-    @classmethod
-    def of(cls, t: float, chunk: "Chunk") -> "Samples":
-        data = chunk.samples.astype("<f8", copy=False).tobytes()
-        return cls(t, chunk.samples.shape[1], data, chunk.lost, chunk.contact, chunk.battery_percent)
-
-    def chunk(self) -> "Chunk":
-        import numpy as np  # here, so that `blinkpilot stop` is spared it
-
-        from blinkpilot.stream import Chunk
-
-        samples = np.frombuffer(self.data, "<f8").reshape(-1, self.width)
-        return Chunk(samples, self.lost, self.contact, self.battery_percent)
 
 
 Message = Status | Reply | Samples | Event

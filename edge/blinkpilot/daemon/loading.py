@@ -15,7 +15,7 @@ from blinkpilot.overlay import overrides
 from blinkpilot.play import begin_play, kept_folder
 from blinkpilot.session.bundles import Bundles, load_bundles
 from blinkpilot.session.faults import Trouble
-from blinkpilot.session.session import Session
+from blinkpilot.session.session import Session, seeded
 from blinkpilot.sources.opening import expected_info
 from blinkpilot.transaction import finish_interrupted
 
@@ -116,7 +116,7 @@ class Loader:
 
 
 def _opened(config: Config, bundles: Bundles) -> Session:
-    session = Session(config, bundles)
+    session = Session(config, bundles, seeded())
     if info := expected_info(config.source):
         session.open(info)
     return session

@@ -1,18 +1,21 @@
 """The control loop. It waits for nothing but the next samples, and never for longer than TURN_S."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any, Protocol
 
-from blinkpilot.control.protocol import Samples
+from blinkpilot.config import Config
 from blinkpilot.daemon.freshness import Freshness
 from blinkpilot.events import Action, Event, LinkState, State
+from blinkpilot.flight.entries import Checkpoint, Conditions, Entry, Imposed, Noted, Opened, Pushed, Stopped
 from blinkpilot.headsets.transports.wire import BATCH_S
+from blinkpilot.models.bundle import Bundle
 from blinkpilot.outputs.rig import Rig
+from blinkpilot.samples import Samples
 from blinkpilot.session import faults
-from blinkpilot.session.entries import Entry, Imposed, Noted, Opened, Pushed, Stopped
-from blinkpilot.session.session import Conditions, Session
+from blinkpilot.session.entries import apply
+from blinkpilot.session.session import Session
 from blinkpilot.sources.link import Delivery, Down, Ended, Link, Up
 from blinkpilot.stream import Chunk
 
@@ -24,7 +27,7 @@ class Journal(Protocol):
 
     def add(self, entry: Entry, events: list[Event]) -> None: ...
 
-    def begin(self, session: Session, exact: bool = True) -> None: ...
+    def begin(self, config: Config, bundles: Sequence[Bundle], start: Checkpoint, exact: bool = True) -> None: ...
 
 
 class ControlLoop:
@@ -51,8 +54,7 @@ class ControlLoop:
         self._wheels = (0.0, 0.0)
         self._counts = asdict(link.counts)  # as last reported
         self._events: list[Event] = []
-        if journal:
-            journal.begin(session)
+        self.begin_record()
         self.apply(Noted(State(session.t, session.state)))
 
     def turn(self) -> None:
@@ -94,11 +96,16 @@ class ControlLoop:
     def replace(self, session: Session) -> None:
         """Goes on with a session that was started from this one's checkpoint, while locked."""
         self.session = session
+        self.begin_record()
+
+    def begin_record(self, exact: bool = True) -> None:
+        """It is `exact` if the session has just been started from a checkpoint."""
         if self._journal:
-            self._journal.begin(session)
+            session = self.session
+            self._journal.begin(session.config, session.bundles.all(), session.checkpoint(), exact)
 
     def apply(self, entry: Entry) -> None:
-        self._act(entry, entry.apply(self.session))
+        self._act(entry, apply(entry, self.session))
 
     def flush(self) -> None:
         if self._events:

@@ -9,8 +9,8 @@ from blinkpilot.daemon.parking import Parking
 from blinkpilot.daemon.reloading import Reloading
 from blinkpilot.daemon.status import StatusBoard
 from blinkpilot.events import Event, Prediction, Prompt
+from blinkpilot.flight.entries import Noted
 from blinkpilot.session import faults
-from blinkpilot.session.entries import Noted
 from blinkpilot.stream import Chunk
 
 

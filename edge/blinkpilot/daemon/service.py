@@ -61,7 +61,7 @@ def keep_recording(loop: ControlLoop, recorder: FlightRecorder) -> None:
         if session.resting:
             loop.replace(Session(session.config, session.bundles, session.checkpoint()))
         elif recorder.needs_new_record:
-            recorder.begin(session, exact=False)
+            loop.begin_record(exact=False)
 
 
 class _Daemon:

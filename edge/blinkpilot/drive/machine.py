@@ -1,178 +1,243 @@
 """Permission to move: locked -> arming -> armed <-> moving, and from anywhere back to locked.
 
+Keyboard mode is entered from the menu, and leads only to locked.
+
 Every method takes the time, in seconds of the stream, and appends what it decided to `events`. Call
 `advance(t)` before handing in anything that happened at `t`. Waits end at their own exact times, so the
 decisions do not depend on how often `advance` is called.
 """
 
 from collections.abc import Collection
-from math import inf
+from math import inf, nextafter
 
-from blinkpilot.drive.settings import ARMING_LIMIT_S, DriveSettings
-from blinkpilot.events import Blink, Drive, Event, Gesture, Offer, Prompt, SecondBlink, State
+from blinkpilot.drive.challenge import MOST_BREAKS, Challenge, Demand
+from blinkpilot.drive.chance import Chance
+from blinkpilot.drive.menu import Menu
+from blinkpilot.drive.motion import Motion, is_blocked
+from blinkpilot.drive.settings import DriveSettings
+from blinkpilot.drive.wearer import STARTLE_S, Wearer
+from blinkpilot.events import Blink, Burst, Call, Drive, Event, Gesture, Halt, Key, Prompt, Say, State
 
-SLOWEST_GESTURE_S = 3.2  # from its first peak to its report: a triple at 0.9 s a blink, and the wait for a fourth
 SAME_PEAK_S = 0.1  # two detectors may time one peak this far apart
+_RISK_TO_ARM, _RISK_AFTER_STOP, _RISK_TO_GO = 5e-4, 0.025, 0.1
+_CALM_PER_S = 0.001  # with less habit than this, a well-recognised triple needs no confirming
+# The menu waits, or its next offer would cut these short.
+_CALLING_S = 4.0
+_SPEAKING_S = 0.08  # for each character of a phrase
 
 
 class Machine:
-    def __init__(self, settings: DriveSettings, events: list[Event]) -> None:
-        self._settings, self._events = settings, events
-        self._motions = {  # (left wheel, right wheel, longest time)
-            "forward": (settings.forward_speed, settings.forward_speed, settings.forward_s),
-            "reverse": (-settings.reverse_speed, -settings.reverse_speed, settings.reverse_s),
-            "left": (-settings.turn_speed, settings.turn_speed, settings.turn_s),
-            "right": (settings.turn_speed, -settings.turn_speed, settings.turn_s),
-        }
+    def __init__(self, settings: DriveSettings, wearer: Wearer, chance: Chance, events: list[Event]) -> None:
+        self._settings, self._wearer, self._chance, self._events = settings, wearer, chance, events
         self.state = "locked"
-        self.entered_t = -inf  # when the state began; nothing begun earlier starts anything
+        self.accepted_t = -inf  # the last peak of the last gesture that was acted on
+        self.task: Challenge | Menu | Motion | None = None
         self._limit_t = inf  # when the state ends by itself
-        self._next_t = inf  # when the next prompt or offer is due, or the answer to a prompt overdue
-        self._cues: list[tuple[float, str]] = []  # what was prompted or offered in this state, and when
-        self._answered = 0  # gestures of the arming sequence so far
-        self._accepted_t = -inf  # the last peak of the last gesture that was acted on
-        self.direction = ""  # of the latest motion
-        self._blocked: Collection[str] = ()
+        self._rest_t = -inf  # nothing that was begun earlier starts anything
+        self._blocked: tuple[str, ...] = ()
+        self._halted = False  # the wearer has stopped it, or tried to, since it was armed or last started
+        self._unasked = 0  # bursts in that time that led to nothing. One is the stop, and more are blinking on.
 
     @property
     def offer(self) -> str | None:
-        return self._cues[-1][1] if self.state == "armed" and self._cues else None
+        return self.task.offer if isinstance(self.task, Menu) else None
+
+    @property
+    def prompt(self) -> Prompt | None:
+        return self.task.prompt if isinstance(self.task, Challenge | Motion) else None
+
+    @property
+    def direction(self) -> str | None:
+        return self.task.item if isinstance(self.task, Motion) else None
 
     @property
     def due_t(self) -> float:
-        """When it next does something by itself."""
-        return min(self._limit_t, self._next_t)
+        """When it next does something by itself. A challenge is never cut short: it ends when answers fail."""
+        if isinstance(self.task, Challenge):
+            return self.task.due_t
+        return min(self._limit_t, self.task.due_t if self.task else inf)
 
     def wheels(self, t: float) -> tuple[float, float]:
-        if self.state != "moving":
-            return 0.0, 0.0
-        left, right, _ = self._motions[self.direction]
-        ramp = min((t - self.entered_t) / self._settings.ramp_s, 1.0)
-        return left * ramp, right * ramp
-
-    def advance(self, t: float) -> None:
-        while (due_t := self.due_t) <= t:
-            if self.state == "moving":
-                self.stop(due_t)
-            elif due_t == self._limit_t or (self.state == "arming" and self._cues):
-                self.lock(due_t)
-            elif self.state == "arming":
-                self._prompt(due_t)
-            else:
-                self._offer_next(due_t)
-
-    def stop(self, t: float) -> None:
-        """Ends a motion. The menu starts again after a quiet gap."""
-        if self.state == "moving":
-            self._events.append(Drive(t, "stop"))
-            self._arm(t)
-
-    def lock(self, t: float) -> None:
-        if self.state == "moving":
-            self._events.append(Drive(t, "stop"))
-        self._enter("locked", t, inf)
-
-    def block(self, t: float, directions: Collection[str]) -> None:
-        """The directions that bumpers forbid from now on."""
-        self._blocked = directions
-        if self.direction in directions:
-            self.stop(t)
-
-    def blink(self, blink: Blink) -> None:
-        if self.state == "arming":
-            prompt_t = self._cues[0][0] if self._cues else inf
-            if self._accepted_t + SAME_PEAK_S < blink.peak_t < prompt_t:
-                self.lock(blink.t)
-        elif self.state == "armed" and not self._cues:
-            self._next_t = max(self._next_t, blink.peak_t + self._settings.quiet_s)
-
-    def second_blink(self, blink: SecondBlink) -> None:
-        # A pair within the gesture that started the motion is no order to stop. Its last blink and a new one are.
-        if blink.began_t >= self._accepted_t - SAME_PEAK_S:
-            self.stop(blink.t)
-
-    def gesture(self, gesture: Gesture) -> str | None:
-        """Acts on a gesture. Returns the menu item that it took, if any."""
-        if gesture.name == "blink1":
-            return None
-        if self.state == "moving":
-            self.stop(gesture.t)
-        elif self.state == "armed":
-            return self._choose(gesture)
-        elif self.state == "arming":
-            self._answer(gesture)
-        elif self.at_rest_since(gesture.began_t):
-            self._begin_arming(gesture)
-        return None
+        return self.task.wheels(t) if isinstance(self.task, Motion) else (0.0, 0.0)
 
     def at_rest_since(self, began_t: float) -> bool:
         """Whether something begun then may start anything: not if it was part of arming, moving or stopping."""
-        if self.state == "armed":
-            return bool(self._cues) and began_t >= self._cues[0][0]
-        return self.state == "locked" and began_t > self.entered_t
+        answering = isinstance(self.task, Challenge) and began_t > self.task.asked_after_t
+        return began_t >= self._rest_t and not answering
 
-    def take(self, t: float, item: str) -> None:
-        """Carries out an item, when armed. One that is no direction only starts the menu again."""
+    def advance(self, t: float) -> None:
+        while (due_t := self.due_t) <= t:
+            task = self.task
+            if task is None or (due_t == self._limit_t and not isinstance(task, Challenge)):
+                self.stop(due_t, "time is up") if isinstance(task, Motion) else self.lock(due_t)
+                continue
+            task.advance(due_t)
+            if isinstance(task, Menu):
+                self._rest_t = task.opened_t
+            elif isinstance(task, Challenge):
+                self._conclude(due_t, task, due_t)
+            elif task.unanswered:
+                self.stop(due_t, "no answer")
+
+    def stop(self, t: float, reason: str) -> None:
+        """Ends a motion. The menu starts again after a quiet gap."""
+        if self.state == "moving":
+            self._events.append(Drive(t, "stop", reason))
+            self._open_menu(t)
+
+    def lock(self, t: float, reason: str = "locked") -> None:
+        if self.state == "moving":
+            self._events.append(Drive(t, "stop", reason))
+        self._enter("locked", t, None, inf)
+        self._rest_t = nextafter(t, inf)
+
+    def arm(self, t: float) -> None:
+        self._halted, self._unasked = False, 0
+        self._open_menu(t)
+
+    def block(self, t: float, directions: Collection[str]) -> None:
+        """The directions that bumpers forbid from now on."""
+        self._blocked = tuple(directions)
+        if self.direction and is_blocked(self.direction, self._blocked):
+            self.stop(t, "blocked")
+
+    def blink(self, blink: Blink) -> None:
+        if isinstance(self.task, Motion):
+            self.task.blink(blink.t, blink.peak_t)
+        elif self.task:
+            self.task.blink(blink.peak_t)
+
+    def halt(self, halt: Halt) -> None:
+        """The blinks that started the motion are no order to stop it."""
+        if self.state == "moving" and halt.began_t > self.accepted_t + SAME_PEAK_S:
+            self._halted = True
+            self.stop(halt.t, halt.reason)
+
+    def burst(self, burst: Burst) -> str | None:
+        """Takes two or more blinks, recognised as a gesture or not. Returns the item that they took, if any."""
+        task, t = self.task, burst.t
+        self._wearer.blinked(burst)
+        if isinstance(task, Challenge):
+            if task.burst(burst):
+                self.accepted_t = burst.peaks_t[-1]
+            return self._conclude(t, task, burst.peaks_t[0] - SAME_PEAK_S)
+        if isinstance(task, Menu) and (item := task.chosen_by(burst)):
+            self._challenge(self._proof_to_take(item), t, burst.peaks_t[-1])
+        elif self.state == "keyboard" and len(burst.peaks_t) > 3:
+            self._challenge(Demand("leave", ("blink2",), _RISK_TO_GO, breaks=0), t, burst.peaks_t[-1])
+        elif self.state == "moving":  # it was a startle and an answer, or else its gesture is about to stop the chair
+            self._wearer.charge(t, -1)
+        elif self.state == "armed":
+            self._note_unasked(burst)
+        return None
+
+    def gesture(self, gesture: Gesture, may_arm: bool, shared: bool) -> str | None:
+        """Takes a recognised double or triple, just after its burst. Returns the item that it took, if any.
+
+        If it is `shared` with an action, it may have been meant for that alone.
+        """
+        t, settings, task = gesture.t, self._settings, self.task
+        if isinstance(task, Motion):
+            # The stop detector has been first, and can tell a startle at a check-in and its answer from a double.
+            if not 0 <= gesture.began_t - task.checked_t <= STARTLE_S:
+                self.halt(Halt(t, "blinks", gesture.began_t))
+        elif not self.at_rest_since(gesture.began_t):
+            return None
+        elif self.state == "locked" and not task and gesture.name == settings.arm[0]:
+            if may_arm and settings.items:
+                self._enter("arming", t, None, inf)
+                self._challenge(Demand("arm", settings.arm[1:], _RISK_TO_ARM), t, gesture.ended_t)
+            elif settings.call and not may_arm:
+                self._challenge(Demand("call", settings.arm[1:], _RISK_TO_ARM), t, gesture.ended_t)
+        elif self.state == "armed" and isinstance(task, Challenge) and gesture.name == settings.go:
+            doubtful = shared or self._halted or settings.go == "blink2" or self._wearer.habit_per_s(t) > _CALM_PER_S
+            if not (doubtful and settings.moves(task.demand.item)):
+                return self.take(t, task.demand.item)
+        return None
+
+    def key(self, gesture: Gesture) -> None:
+        """Takes any gesture. Single blinks come by themselves, so they do not keep keyboard mode going."""
+        if self.state == "keyboard" and not self.task and gesture.began_t > self.accepted_t + SAME_PEAK_S:
+            self._events.append(Key(gesture.t, gesture.name))
+            if gesture.name != "blink1":
+                self._limit_t = gesture.t + self._settings.keyboard_idle_s
+
+    def take(self, t: float, item: str) -> str | None:
+        """Carries out an item, when armed, and returns it. After one that leads nowhere, the menu starts again."""
+        settings = self._settings
         if self.state != "armed":
-            return
+            return None
         if item == "lock":
             self.lock(t)
-        elif item in self._blocked:
-            self._events.append(Drive(t, "stop"))
-            self._arm(t)
-        elif item in self._motions:
-            self.direction = item
+        elif item == "keyboard" and settings.keyboard:
+            self._enter("keyboard", t, None, t + settings.keyboard_idle_s)
+        elif settings.moves(item) and not is_blocked(item, self._blocked):
+            self._halted, self._unasked = False, 0
             self._events.append(Drive(t, item))
-            self._enter("moving", t, t + self._motions[item][2])
+            motion = Motion(item, settings, self._wearer, self._chance, self._events, t)
+            self._enter("moving", t, motion, motion.limit_t)
+        elif item in settings.phrases:
+            self._events.append(Say(t, item))
+            self._open_menu(t + 1 + len(item) * _SPEAKING_S)
+        elif item == "help" and settings.call:
+            self._events.append(Call(t))
+            self._open_menu(t + _CALLING_S)
         else:
-            self._arm(t)
+            if settings.moves(item):
+                self._events.append(Drive(t, "stop", "blocked"))
+            self._open_menu(t)
+        return item
 
-    def _enter(self, state: str, t: float, limit_t: float, next_t: float = inf) -> None:
+    def _enter(self, state: str, t: float, task: Menu | Motion | None, limit_t: float) -> None:
         if state != self.state:
             self._events.append(State(t, state))
-        self.state, self.entered_t, self._limit_t, self._next_t, self._cues = state, t, limit_t, next_t, []
+        self.state, self.task, self._limit_t, self._rest_t = state, task, limit_t, inf
 
-    def _begin_arming(self, gesture: Gesture) -> None:
-        limit_t = gesture.began_t + ARMING_LIMIT_S
-        if self._settings.menu and gesture.name == self._settings.arm[0] and gesture.t < limit_t:
-            self._answered = 0
-            self._accept(gesture, limit_t)
+    def _open_menu(self, t: float, limit_t: float | None = None) -> None:
+        settings = self._settings
+        idle_s = max(settings.idle_s, settings.quiet_s + (len(settings.items) + 1) * settings.scan_s)
+        menu = Menu(settings, self._wearer, self._events, t)
+        self._enter("armed", t, menu, t + idle_s if limit_t is None else max(limit_t, t))
 
-    def _prompt(self, t: float) -> None:
-        wanted = self._settings.arm[self._answered]
-        self._events.append(Prompt(t, wanted))
-        self._cues.append((t, wanted))
-        self._next_t = t + self._settings.answer_s + SLOWEST_GESTURE_S
+    def _note_unasked(self, burst: Burst) -> None:
+        """The burst that stopped the motion, or that came too late to, is no habit."""
+        if not self._unasked and burst.peaks_t[0] < self._rest_t:
+            self._wearer.charge(burst.t, -1)
+        self._halted = True
+        self._unasked += 1 if len(burst.peaks_t) <= 3 else 2
 
-    def _answer(self, gesture: Gesture) -> None:
-        for prompt_t, wanted in self._cues:
-            if gesture.name == wanted and 0 <= gesture.began_t - prompt_t <= self._settings.answer_s:
-                self._accept(gesture, self._limit_t)
-                return
-        self.lock(gesture.t)
-        self._begin_arming(gesture)  # a wearer who missed the prompt may be starting over
+    def _proof_to_take(self, item: str) -> Demand:
+        if not (self._halted and self._settings.moves(item)):
+            return Demand("go", ("blink2",), _RISK_TO_GO, item)
+        # Blinking on in doubles could both choose and confirm, where the gesture to go is a double.
+        breaks = MOST_BREAKS if self._unasked > 1 else 2 if self._settings.go == "blink2" else 1
+        return Demand("go", ("blink2",), _RISK_AFTER_STOP, item, breaks)
 
-    def _accept(self, gesture: Gesture, limit_t: float) -> None:
-        self._answered += 1
-        self._accepted_t = gesture.ended_t
-        if self._answered == len(self._settings.arm):
-            self._arm(gesture.t)
-        else:
-            self._enter("arming", gesture.t, limit_t, max(gesture.t, gesture.ended_t + self._settings.quiet_s))
+    def _challenge(self, demand: Demand, t: float, ended_t: float) -> None:
+        self.task = Challenge(demand, self._settings, self._wearer, self._chance, self._events)
+        self.task.begin(t, ended_t)
+        self.accepted_t = ended_t
 
-    def _arm(self, t: float) -> None:
-        self._enter("armed", t, t + self._settings.idle_s, t + self._settings.quiet_s)
-
-    def _offer_next(self, t: float) -> None:
-        item = self._settings.menu[len(self._cues) % len(self._settings.menu)]
-        self._events.append(Offer(t, item))
-        self._cues.append((t, item))
-        self._next_t = t + self._settings.scan_s
-
-    def _choose(self, gesture: Gesture) -> str | None:
-        offered = [item for offer_t, item in self._cues if offer_t <= gesture.began_t]
-        if gesture.name != self._settings.go or not offered:
+    def _conclude(self, t: float, challenge: Challenge, since_t: float) -> str | None:
+        """Does what a challenge leads to, once it is over. A wrong answer, begun at `since_t`, may be a new start."""
+        purpose = challenge.demand.purpose
+        if challenge.passed is None:
             return None
-        self._accepted_t = gesture.ended_t
-        self.take(gesture.t, offered[-1])
-        return offered[-1]
+        if purpose == "go":
+            if challenge.passed:
+                return self.take(t, challenge.demand.item)
+            self._unasked += 2
+            self._open_menu(t, self._limit_t)
+        elif purpose == "leave":
+            self.lock(t) if challenge.passed else self._enter("keyboard", t, None, max(self._limit_t, t))
+        elif not challenge.passed:
+            self.lock(t)
+            self._rest_t = since_t
+        elif purpose == "arm":
+            self._wearer.slowest_s = challenge.slowest_s
+            self.arm(t)
+        else:
+            self._events.append(Call(t))
+            self.lock(t)
+            return "help"
+        return None

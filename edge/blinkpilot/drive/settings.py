@@ -8,12 +8,12 @@ from blinkpilot.tomlfile import Section
 
 DIRECTIONS = ("forward", "left", "right", "reverse")
 GESTURES = ("blink1", "blink2", "blink3")
-ARMING_LIMIT_S = 10.0  # from the first blink of the sequence
+BEARINGS = ("bear left", "bear right")  # forward, with a small change of heading at the start
 _FEWEST_ARMING_BLINKS = 6  # a triple and one prompted double still happen by themselves
-_QUICKEST_ANSWER_S = 1.0
 
 Deliberate = Literal["blink2", "blink3"]
 Name = Annotated[str, Meta(min_length=1, max_length=40)]
+Phrase = Annotated[str, Meta(min_length=1, max_length=100)]
 Speed = Annotated[float, Meta(gt=0, le=1)]  # a share of full power
 MotionSeconds = Annotated[float, Meta(ge=0.2, le=30)]
 ScanSeconds = Annotated[float, Meta(ge=0.8, le=6)]
@@ -35,14 +35,38 @@ class DriveSettings(Section, frozen=True):
     forward_s: MotionSeconds = 6.0
     reverse_s: MotionSeconds = 2.0
     turn_s: MotionSeconds = 2.0
+    cruise_s: Annotated[float, Meta(ge=0, le=120)] = 0.0  # if set, forward goes on so long while check-ins are answered
+    check_s: Annotated[float, Meta(ge=2, le=8)] = 4.0
+    bear_s: Annotated[float, Meta(ge=0, le=3)] = 1.0
+    call: bool = True
+    call_switch: Name | None = None  # None is the switch named "bell", if there is one
+    phrases: Annotated[tuple[Phrase, ...], Meta(max_length=12)] = ()
+    keyboard: bool = False
+    keyboard_idle_s: Annotated[float, Meta(ge=10, le=3600)] = 300.0
+    double: Name | None = None  # a taught gesture that stands in for it
+    triple: Name | None = None
+    stop_on: Annotated[tuple[Name, ...], Meta(max_length=8)] = ()
 
     def __post_init__(self) -> None:
         if sum(int(name[-1]) for name in self.arm) < _FEWEST_ARMING_BLINKS:
             raise ValueError(f"arm needs {_FEWEST_ARMING_BLINKS} blinks in all, or natural blinking would arm it")
-        if len(self.arm) * (self.quiet_s + _QUICKEST_ANSWER_S) > ARMING_LIMIT_S:
-            raise ValueError(f"arming could not be finished in {ARMING_LIMIT_S:g} s. Shorten arm or quiet_s")
         if self.quiet_s + len(self.menu) * self.scan_s > self.idle_s:
             raise ValueError("it would lock before the whole menu was offered. Raise idle_s or lower scan_s")
+        for phrase in self.phrases:
+            if phrase in (*DIRECTIONS, *BEARINGS, *GESTURES, "lock", "stop", "help", "keyboard"):
+                raise ValueError(f"the phrase '{phrase}' is the name of a command. Give it a capital letter")
+        if self.double and self.double == self.triple:
+            raise ValueError(f"'{self.double}' cannot stand in for both the double and the triple. Remove one")
+
+    @property
+    def items(self) -> tuple[str, ...]:
+        """The menu as it is offered: whatever the other settings add to it comes last."""
+        wanted = [*self.phrases, *["keyboard"] * self.keyboard]
+        wanted += ["help"] * (self.call and bool(self.menu or wanted))
+        return (*self.menu, *(item for item in wanted if item not in self.menu))
+
+    def moves(self, item: str) -> bool:
+        return item in DIRECTIONS or (item in BEARINGS and self.bear_s > 0)
 
 
 class ActionSettings(Section, frozen=True):

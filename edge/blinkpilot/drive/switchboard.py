@@ -1,6 +1,6 @@
 """The switches that [[actions]] turn on and off."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from math import inf
 
 from blinkpilot.drive.settings import ActionSettings
@@ -20,10 +20,13 @@ class Switchboard:
     def end_pulses(self, t: float) -> None:
         self._turn_off(t, [switch for switch, off_t in self.off_t.items() if off_t <= t])
 
-    def trigger(self, t: float, name: str, armed: bool) -> None:
-        for action in self._actions:
-            if action.when == name and (armed or action.while_locked):
-                self._do(t, action)
+    def trigger(self, t: float, name: str, armed: bool, only: Container[str] | None = None) -> bool:
+        """Does the actions of this name, on any switch or on `only` these. Returns whether there were any."""
+        allowed = [action for action in self._actions if action.when == name and (armed or action.while_locked)]
+        allowed = [action for action in allowed if only is None or action.switch in only]
+        for action in allowed:
+            self._do(t, action)
+        return bool(allowed)
 
     def lock(self, t: float) -> None:
         """What could only be turned on while armed does not stay on without it."""

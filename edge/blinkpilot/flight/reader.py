@@ -1,102 +1,52 @@
-"""A flight record as a recording, for `info` and `convert`, and as a run to be gone through again, for `replay`."""
+"""Reading a flight record's entries, as far as they are whole."""
 
-from collections.abc import Callable, Iterator
+import zlib
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
-from blinkpilot.config import Config
+import msgspec
+
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.events import Action, Alarm, Drive, Event, Fault, Gesture, Prediction, State
-from blinkpilot.files.recording import Annotation, Recording
-from blinkpilot.flight.format import Entries, digest
-from blinkpilot.models.bundle import Bundle, load_bundle
-from blinkpilot.session.bundles import Bundles, load_bundles
-from blinkpilot.session.entries import Began, Decided, Opened, Pushed
-from blinkpilot.session.session import Session
-from blinkpilot.stream import Chunk
-
-FORMAT = "flight record"
-_SAME_TIME_S = 1e-6
-_ANNOTATED = Gesture | State | Drive | Action | Alarm | Fault
+from blinkpilot.flight.entries import AnyEntry, Began, Entry
+from blinkpilot.flight.format import FIRST_LINE, FIRST_LINES, HEAD, MAX_FRAME_BYTES
 
 
-def read_beginning(path: Path) -> Began:
-    began = next(iter(Entries(path)), None)
-    if not isinstance(began, Began):
-        raise BlinkpilotError(f"{path} is damaged, or was cut before anything was written. Use the record before it.")
-    return began
+class Entries:
+    """Iterates over a record in bounded memory. Afterwards, `unread_bytes` is what followed the last whole frame."""
 
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.version = self.unread_bytes = 0
 
-def read_recording(path: Path) -> Recording:
-    """Decisions become annotations. They are in brackets, so that none is taken for a label to train on."""
-    began, entries = read_beginning(path), Entries(path)
-    info, start_t, count, annotations = began.checkpoint.info, began.checkpoint.rest.t, 0, []
-    for entry in entries:
-        if isinstance(entry, Opened):
-            info = entry.info
-        elif isinstance(entry, Pushed):
-            samples = entry.samples
-            if not info or samples.width != len(info.channels) or len(samples.data) % (8 * samples.width):
-                raise BlinkpilotError(f"{path} is damaged: its samples do not fit its channels. Copy it again.")
-            count += samples.lost + len(samples.data) // (8 * samples.width)
-        elif isinstance(entry, Decided):
-            annotations += [_annotation(event, start_t) for event in entry.events if isinstance(event, _ANNOTATED)]
-    if not info:
-        raise BlinkpilotError(f"{path} holds no signal: no headset was connected. Use another record.")
-    notes = [f"begun at {began.started}, by the device's clock"]
-    if entries.unread_bytes:
-        notes.append(
-            f"its last {entries.unread_bytes} bytes are cut or damaged, as after a power cut, and are left out"
-        )
-    return Recording(
-        path, FORMAT, info, count / info.rate_hz, lambda: _chunks(path), tuple(annotations), notes=tuple(notes)
-    )
+    def __iter__(self) -> Iterator[Entry]:
+        try:
+            with self._path.open("rb") as file:
+                self.version = FIRST_LINES.get(file.readline(len(FIRST_LINE)), 0)
+                if not self.version:
+                    raise BlinkpilotError(
+                        f"{self._path} is cut short, or is a flight record from a later release. Upgrade Blinkpilot."
+                    )
+                yield from self._frames(file)
+        except OSError as error:
+            raise BlinkpilotError(f"cannot read {self._path}: {error.strerror}. Check the path.") from None
+        except (ValueError, zlib.error) as error:
+            raise BlinkpilotError(f"{self._path} is damaged ({error}). Copy it again.") from None
 
+    def _frames(self, file: BinaryIO) -> Iterator[Entry]:
+        decoder, good_end = msgspec.msgpack.Decoder(list[AnyEntry]), file.tell()
+        while len(head := file.read(HEAD.size)) == HEAD.size:
+            size, checksum = HEAD.unpack(head)
+            if not 0 < size <= MAX_FRAME_BYTES or zlib.crc32(body := file.read(size)) != checksum:
+                break
+            good_end = file.tell()
+            yield from decoder.decode(zlib.decompressobj().decompress(body, MAX_FRAME_BYTES))
+        self.unread_bytes = file.seek(0, 2) - good_end
 
-def recorded_bundles(path: Path, began: Began, warn: Callable[[str], None]) -> Bundles:
-    """The copies kept beside the record, or else the bundles at the paths that were in use."""
-    digests = iter(began.bundles)
-
-    def load(original: str | None) -> Bundle:
-        wanted = next(digests, "")
-        copy = path.with_name(f"{wanted}.bundle")
-        bundle = load_bundle(copy if copy.exists() else original)
-        if digest(bundle) != wanted:
-            warn(f"{original or 'the starter model'} has changed since. Put {copy.name} from the device beside it")
-        return bundle
-
-    return load_bundles(began.config, load=load)
-
-
-def replay_flight(path: Path, config: Config, bundles: Bundles, warn: Callable[[str], None]) -> Iterator[Event]:
-    """Decides everything again, from the signal and the outside stops, and says if that differs from the record."""
-    began = read_beginning(path)
-    if not began.exact:
-        warn("it begins in the middle of a run, so its first decisions may differ")
-    session, same = Session(config, bundles, began.checkpoint), True
-    pending: list[Event] = []
-    for entry in Entries(path):
-        recorded: list[Event] = list(entry.events) if isinstance(entry, Decided) else []
-        if same and _summary(recorded) != _summary(pending):
-            same = False
-            warn(f"from {(recorded or pending)[0].t:.2f} s on, the decisions differ from those that were recorded")
-        events = entry.apply(session)
-        pending = [event for event in events if not isinstance(event, Prediction)]
-        yield from events
-
-
-def _summary(events: list[Event]) -> list[tuple[int, str]]:
-    return [(round(event.t / _SAME_TIME_S), _words(event)) for event in events]
-
-
-def _words(event: Event) -> str:
-    """Leaves out a gesture's confidence, whose last digits differ between processors."""
-    return event.name if isinstance(event, Gesture) else event.describe()
-
-
-def _annotation(event: Event, start_t: float) -> Annotation:
-    text = event.reason if isinstance(event, Fault | Alarm) else _words(event)
-    return Annotation(max(event.t - start_t, 0.0), 0.0, f"[{text}]")
-
-
-def _chunks(path: Path) -> Iterator[Chunk]:
-    return (entry.samples.chunk() for entry in Entries(path) if isinstance(entry, Pushed))
+    def beginning(self) -> Began:
+        began = next(iter(self), None)
+        if not isinstance(began, Began):
+            raise BlinkpilotError(
+                f"{self._path} is damaged, or was cut before anything was written. Use the record before it."
+            )
+        return began

@@ -3,17 +3,17 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from blinkpilot.config import Config
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Alarm, Event, Fault, Prediction
+from blinkpilot.flight.entries import Began, Checkpoint, Decided, Entry, Pushed
 from blinkpilot.flight.folder import FlightFolder
 from blinkpilot.flight.format import digest, frame
-from blinkpilot.session.bundles import Bundles
-from blinkpilot.session.entries import Began, Decided, Entry, Pushed
-from blinkpilot.session.session import Session
+from blinkpilot.models.bundle import Bundle
 
 WRITE_EVERY_S = 5.0  # few, large writes spare an SD card. A fault is written at once.
 MAX_WAITING_BYTES = 8 << 20  # for a disk that has stalled
@@ -26,7 +26,7 @@ class FlightRecorder:
     def __init__(self, folder: Path, max_bytes: int, warn: Callable[[str], None]) -> None:
         self._folder, self._warn = FlightFolder(folder, max_bytes), warn
         self._record_bytes = max_bytes // 16
-        self._waiting: deque[tuple[Entry, int, Bundles | None]] = deque()
+        self._waiting: deque[tuple[Entry, int, Sequence[Bundle] | None]] = deque()
         # Each of these is written by one thread only.
         self._added_bytes = self._begun = 0
         self._overflowed = False
@@ -49,11 +49,11 @@ class FlightRecorder:
         """It cannot wait for the chair to rest any longer."""
         return self.wants_new_record and self._written_bytes > 4 * self._record_bytes
 
-    def begin(self, session: Session, exact: bool = True) -> None:
-        began = Began(time.strftime("%Y-%m-%d %H:%M:%S %z"), session.config, (), session.checkpoint(), exact)
+    def begin(self, config: Config, bundles: Sequence[Bundle], start: Checkpoint, exact: bool = True) -> None:
+        began = Began(time.strftime("%Y-%m-%d %H:%M:%S %z"), config, (), start, exact)
         self._begun += 1
         self._overflowed = False
-        self._waiting.append((began, 0, session.bundles))
+        self._waiting.append((began, 0, bundles))
         self._wake.set()
 
     def add(self, entry: Entry, events: list[Event]) -> None:
@@ -95,15 +95,15 @@ class FlightRecorder:
             batch.append(self._open(entry, bundles) if isinstance(entry, Began) and bundles else entry)
         self._write(batch)
 
-    def _open(self, began: Began, bundles: Bundles) -> Began:
+    def _open(self, began: Began, bundles: Sequence[Bundle]) -> Began:
         try:
-            self._folder.begin(bundles.all())
+            self._folder.begin(bundles)
             self._failed_s = None
         except (OSError, BlinkpilotError) as error:
             self._fail(error)
         self._written_bytes = 0
         self._opened += 1
-        return Began(began.started, began.config, tuple(map(digest, bundles.all())), began.checkpoint, began.exact)
+        return Began(began.started, began.config, tuple(map(digest, bundles)), began.checkpoint, began.exact)
 
     def _write(self, batch: list[Entry]) -> None:
         if batch and self._failed_s is None:

@@ -7,7 +7,7 @@ import msgspec
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.flight.format import SUFFIX
-from blinkpilot.flight.reader import read_beginning
+from blinkpilot.flight.reader import Entries
 from blinkpilot.history.account import Happening
 from blinkpilot.storage import replacing
 
@@ -43,7 +43,7 @@ def keep(kept_path: Path, happening: Happening) -> str | None:
 
 def _models_of(record: Path) -> list[Path]:
     try:
-        digests = read_beginning(record).bundles
+        digests = Entries(record).beginning().bundles
     except BlinkpilotError:  # what there is of the record is still worth keeping
         return []
     return [path for digest in digests if (path := record.with_name(f"{digest}.bundle")).exists()]

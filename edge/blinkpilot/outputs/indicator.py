@@ -32,7 +32,7 @@ class Indicator:
         self._glow = cycle([_PAUSE])
         self._glowing = False
         self._glow_ends_s = -math.inf
-        self._ready_waits = False
+        self._waiting: deque[Sign] = deque(maxlen=2)
         self.play(signs.NO_HEADSET._replace(words="waiting for the headset", rank=Rank.NEWS))
 
     def speak(self, on: bool) -> None:
@@ -45,17 +45,19 @@ class Indicator:
         sign = self._announcer.hear(event, inputs)
         if sign is None:
             return
-        self._ready_waits = False
-        if not self._steps or sign.rank is Rank.CUE or sign.rank >= self._rank:
+        if signs.READY in self._waiting and not sign.waits:  # whatever has happened since, it is no longer the news
+            self._waiting.remove(signs.READY)
+        if not self._steps or sign.rank is Rank.CUE or (sign.rank >= self._rank and sign is not signs.LOW_BATTERY):
             self.play(sign)
-        elif sign is signs.READY:
-            self._ready_waits = True
+        elif sign.waits:
+            self._waiting.append(sign)
 
     def play(self, sign: Sign) -> None:
         # A note that is cut short gets a tick's silence, or it would run into the new sign's first note.
         self._steps = deque([Step(0, 0), *([Step(0, 0)] if self._shown[0] else []), *sign.steps(), _PAUSE])
         self._rank, self._step_ends_s = sign.rank, -math.inf
-        if self._speech and self._speaking:
+        if self._speaking or sign.always_spoken:
+            self._speech = self._speech or Speech(self._speech_device)  # for a phrase, which is never chosen in motion
             self._speech.say(sign.words)
 
     def tick(self, now_s: float) -> None:
@@ -73,9 +75,8 @@ class Indicator:
             self._speech.close()
 
     def _advance_sign(self, now_s: float) -> None:
-        if self._ready_waits and not self._steps:
-            self._ready_waits = False
-            self.play(signs.READY)
+        if self._waiting and not self._steps:
+            self.play(self._waiting.popleft())
         if self._steps and now_s >= self._step_ends_s:
             self._steps.popleft()
             self._step_ends_s = now_s + (self._steps[0].length_s if self._steps else 0)

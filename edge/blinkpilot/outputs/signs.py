@@ -32,6 +32,8 @@ class Sign(NamedTuple):
     rhythm: str
     pitches_hz: tuple[float, ...]  # taken in turn
     rank: Rank = Rank.NEWS
+    waits: bool = False  # for the sign before it to end
+    always_spoken: bool = False  # even where speech is off
 
     def steps(self) -> list[Step]:
         notes = zip(self.rhythm, cycle(self.pitches_hz))
@@ -40,7 +42,7 @@ class Sign(NamedTuple):
 
 NO_HEADSET = Sign("no headset", "==", (MIDDLE, LOW), Rank.FAULT)
 CONNECTED = Sign("headset connected", ".=", (LOW, MIDDLE))
-READY = Sign("ready", "..=", (LOW, MIDDLE, HIGH))
+READY = Sign("ready", "..=", (LOW, MIDDLE, HIGH), waits=True)
 ARMING = Sign("keep still", "'", (MIDDLE,), Rank.CUE)
 ARMED = Sign("armed", "''''''", (LOW, LOW, MIDDLE, MIDDLE, HIGH, HIGH))
 LOCKED = Sign("locked", "=.", (MIDDLE, LOW), Rank.LOCK)
@@ -52,6 +54,10 @@ SWITCHED_OFF = Sign("off", "-''", (HIGH, MIDDLE, MIDDLE))
 FAULT = Sign("fault", "=..", (LOW,), Rank.FAULT)
 STOP_SWITCH = Sign("the stop switch is open", "=--", (LOW,), Rank.FAULT)
 OUTPUT_FAILED = Sign("an output has failed", "=.-.", (LOW,), Rank.FAULT)
+LOW_BATTERY = Sign("the headset's battery is low", "---.", (TOP, HIGH, MIDDLE, LOW), waits=True)
+KEYBOARD = Sign("keyboard", "'.'.", (HIGH, MIDDLE))
+SPEAKING = Sign("", "''", (HIGH, TOP), Rank.LOCK, always_spoken=True)
+CALL = Sign("help", "...---..." * 2, (TOP,), Rank.ALARM)
 ALARM = Sign("wake up", "-" * 32, (TOP, HIGH), Rank.ALARM)  # ten seconds
 
 OFFERS = {
@@ -59,6 +65,9 @@ OFFERS = {
     "left": Sign("left", "-.", (HIGH, MIDDLE), Rank.CUE),
     "right": Sign("right", ".-", (MIDDLE, HIGH), Rank.CUE),
     "reverse": Sign("reverse", "--", (LOW,), Rank.CUE),
+    "bear left": Sign("bear left", "-..", (HIGH, MIDDLE, MIDDLE), Rank.CUE),
+    "bear right": Sign("bear right", ".'-", (MIDDLE, MIDDLE, HIGH), Rank.CUE),
+    "help": Sign("help", ".-.", (TOP,), Rank.CUE),
     "lock": Sign("lock", "=", (LOW,), Rank.CUE),
 }
 PROMPTS = {
@@ -88,6 +97,7 @@ GLOWS = {
     "arming": [Step(0, 1.0)],
     "armed": [Step(1, 1.0)],
     "offering": [Step(0, 1.0)],
+    "keyboard": [Step(1, 1.0), Step(0, 0.15)],
     "moving": [Step(1, 0.25), Step(0, 0.25)],
     **{sign.words: _repeated(sign) for sign in (NO_HEADSET, FAULT, STOP_SWITCH, OUTPUT_FAILED)},
 }

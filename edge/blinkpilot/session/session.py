@@ -1,18 +1,22 @@
 """Chunks in; events and wheel demand out. No I/O and no clock, so `run` and `replay` decide alike."""
 
+import secrets
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import msgspec
-
 from blinkpilot.config import Config
 from blinkpilot.drive.pilot import Pilot, Rest, Rules
-from blinkpilot.events import Event, Fault, Notice
+from blinkpilot.events import Event, Fault, Notice, Prompt
+from blinkpilot.flight.entries import Checkpoint, Conditions
 from blinkpilot.gestures.choice import Recogniser, start_recogniser
+from blinkpilot.gestures.peaks import PeakOptions
+from blinkpilot.gestures.runs import peak_options
 from blinkpilot.models.recipe import BLINK_CHANNEL
 from blinkpilot.session import faults
 from blinkpilot.session.bundles import Bundles
+from blinkpilot.session.keeping import Keep, KeptPilot
+from blinkpilot.session.lookout import BlinkCounter, Lookout
 from blinkpilot.session.notices import Notices
 from blinkpilot.session.quality import SignalQuality
 from blinkpilot.stream import Chunk, Floats, StreamInfo
@@ -24,36 +28,29 @@ _RESTING_QUIET_S = 3.0
 Hearer = Callable[[Any], None]  # takes one kind of event
 
 
-class Conditions(msgspec.Struct, frozen=True):
-    """What the world outside the signal forbids, for as long as it lasts."""
-
-    stop_switch: bool = False  # it is open
-    held: bool = False  # by the console
-    blocked: tuple[str, ...] = ()  # directions, by bumpers
-    failure: str | None = None  # of an output
-    parked: bool = False  # by a carer: it cannot be armed, and the wearer can still call for help
-    trouble: tuple[str, str] | None = None  # a reason and its advice, such as a missing model
-
-
-class Checkpoint(msgspec.Struct, frozen=True):
-    """Enough to start a session that goes on from another, locked and with fresh filters."""
-
-    rest: Rest = Rest()
-    conditions: Conditions = Conditions()
-    info: StreamInfo | None = None
-    contact: tuple[float, ...] | None = None
+def seeded(seed: int | None = None) -> Checkpoint:
+    """The start of a session whose prompts come from this seed. With none, nobody can foresee them."""
+    return Checkpoint(Rest(seed=secrets.randbits(63) if seed is None else seed))
 
 
 class Session:
-    def __init__(self, config: Config, bundles: Bundles, start: Checkpoint | None = None) -> None:
+    def __init__(
+        self, config: Config, bundles: Bundles, start: Checkpoint | None = None, keep: Keep | None = None
+    ) -> None:
         start = start or Checkpoint()
         self.config, self.bundles = config, bundles
         self.t, self.conditions = start.rest.t, start.conditions
         self.info: StreamInfo | None = None
         self._reported_contact, self._notices = start.contact, Notices()
         self._events: list[Event] = []
-        self._pilot = Pilot(Rules(config.drive, config.actions, config.models, config.guards), self._events, start.rest)
-        self._pilot.block(self.t, self.conditions.blocked)
+        main = bundles.main.recipe
+        self._own = own = peak_options(main) if main.trigger == "peaks" else PeakOptions()
+        measured = (own.habit_per_min or 0.0, own.reaction_s or 0.0)
+        rules = Rules(config.drive, config.actions, config.models, config.guards, config.call_switch, *measured)
+        self._pilot = (
+            KeptPilot(rules, self._events, start.rest, keep) if keep else Pilot(rules, self._events, start.rest)
+        )
+        self._restrain()
         if start.info:
             self._start_models(start.info)
 
@@ -64,6 +61,10 @@ class Session:
     @property
     def offer(self) -> str | None:
         return self._pilot.machine.offer
+
+    @property
+    def prompt(self) -> Prompt | None:
+        return self._pilot.machine.prompt
 
     @property
     def ready(self) -> bool:
@@ -107,7 +108,7 @@ class Session:
 
     def impose(self, conditions: Conditions) -> list[Event]:
         self.conditions = conditions
-        self._pilot.block(self.t, conditions.blocked)
+        self._restrain()
         self._enforce(self.t)
         return self._taken()
 
@@ -131,10 +132,13 @@ class Session:
 
     def _start_models(self, info: StreamInfo) -> None:
         pilot, bundles = self._pilot, self.bundles
-        hearers: list[Hearer] = [pilot.hear]
+        recognisers = [start_recogniser(bundle, info, self.config.blink, self.t) for bundle in bundles.all()]
+        self._lookout = None
+        if isinstance(counter := recognisers[0], BlinkCounter):
+            self._lookout = Lookout(pilot, self._events, counter, info, self._own, self.t)
+        hearers: list[Hearer] = [self._lookout.hear if self._lookout else pilot.hear]
         hearers += [partial(pilot.hear_model, index) for index in range(len(bundles.models))]
         hearers += [partial(pilot.hear_guard, index) for index in range(len(bundles.guards))]
-        recognisers = [start_recogniser(bundle, info, self.config.blink, self.t) for bundle in bundles.all()]
         # Guards first: when two decide on the same sample, the one that can only stop is heard first.
         self._models: list[tuple[Recogniser, Hearer]] = [*zip(recognisers, hearers, strict=True)][::-1]
         alike: list[int] = []
@@ -146,15 +150,21 @@ class Session:
         if not pilot.ready:  # or the chair could be armed and moving before its guards had seen a whole window
             pilot.suspend(self.t, self.t + bundles.guards_blind_s)
 
+    def _restrain(self) -> None:
+        """Applies the conditions that leave the signal good, and so the call for help working."""
+        conditions = self.conditions
+        troubles = [
+            faults.STOP_SWITCH if conditions.stop_switch else None,
+            faults.output_failure(conditions.failure) if conditions.failure else None,
+            conditions.trouble,
+        ]
+        self._pilot.block(self.t, conditions.blocked)
+        lasting = [Fault(self.t, *trouble, lasting=True) for trouble in troubles if trouble]
+        self._pilot.restrain(self.t, conditions.parked, lasting)
+
     def _enforce(self, until_t: float) -> None:
         """Applies what lasts: it holds until `until_t` at least."""
-        if self.conditions.stop_switch:
-            self._fault(faults.STOP_SWITCH, until_t)
-        if self.conditions.failure:
-            self._fault(faults.output_failure(self.conditions.failure), until_t)
-        if self.conditions.trouble:
-            self._fault(faults.Trouble(*self.conditions.trouble), until_t)
-        if self.conditions.held or self.conditions.parked:
+        if self.conditions.held:
             self._pilot.suspend(self.t, until_t)
         if self.info and (trouble := self._quality.hear_contact(self._reported_contact)):
             self._fault(trouble, until_t)
@@ -170,12 +180,18 @@ class Session:
         self._count += len(samples)
         try:
             found += [(event, hear) for model, hear in self._models for event in model.push(samples)]
+            if lookout := self._lookout:
+                lookout.push(samples)
         except Exception as error:  # whatever it was, the models' state cannot be trusted now
             self._fault(faults.exception(error), end_t)
             self._restart_models(end_t)
             return
         for event, hear in sorted(found, key=lambda pair: pair[0].t):
+            if lookout:
+                lookout.catch_up(event.t)
             hear(event)
+        if lookout:
+            lookout.catch_up(end_t)
         self.t = end_t
         self._pilot.advance(end_t)
 

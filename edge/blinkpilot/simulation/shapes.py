@@ -27,6 +27,7 @@ class Traits:
     natural_per_min: float = 17.0
     natural_size: float = 0.65  # against a deliberate blink
     artefacts_per_min: float = 0.0
+    burst_share: float = 0.0  # of natural blinks, those that come as doubles and triples just like deliberate ones
 
 
 def blinks(count: int, traits: Traits, rate_hz: float, rng: np.random.Generator) -> tuple[Floats, list[float]]:
@@ -46,6 +47,21 @@ def blinks(count: int, traits: Traits, rate_hz: float, rng: np.random.Generator)
     lid = sum((size * bump) ** 2 for size, bump in zip(sizes, bumps, strict=True))
     unit = through_headset(_bump(time_s - LEAD_S, traits.closing_s, traits.opening_s), traits, rate_hz).max()
     return through_headset(np.sqrt(lid), traits, rate_hz) * traits.size_uv / unit, peaks_s
+
+
+def closure(seconds: float, traits: Traits, rate_hz: float) -> Floats:
+    """The eyes are shut LEAD_S into the waveform, and begin to open `seconds` later."""
+    time_s = np.arange(round((LEAD_S + seconds + _TAIL_S) * rate_hz)) / rate_hz - LEAD_S
+    lid = _bump(time_s - np.clip(time_s, 0, seconds), traits.closing_s, traits.opening_s)
+    unit = through_headset(_bump(time_s, traits.closing_s, traits.opening_s), traits, rate_hz).max()
+    return through_headset(lid, traits, rate_hz) * traits.size_uv / unit
+
+
+def jolt(traits: Traits, rate_hz: float, rng: np.random.Generator) -> Floats:
+    """A wheel meets a kerb, and the headset rocks on the skin."""
+    time_s = np.arange(round(_TAIL_S * rate_hz)) / rate_hz
+    rocking = np.sin(2 * np.pi * rng.uniform(3, 8) * time_s) * np.exp(-time_s / rng.uniform(0.05, 0.15))
+    return through_headset(rng.choice([-1, 1]) * traits.size_uv * rng.lognormal(0, 0.8) * rocking, traits, rate_hz)
 
 
 def artefact(traits: Traits, rate_hz: float, rng: np.random.Generator) -> Floats:

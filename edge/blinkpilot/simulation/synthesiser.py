@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from blinkpilot.simulation.shapes import LEAD_S, Traits, artefact, blinks
+from blinkpilot.simulation.shapes import LEAD_S, Traits, artefact, blinks, closure, jolt
 from blinkpilot.stream import Floats
 
 __all__ = ["Synthesiser", "Traits"]
 
 _CLUSTER_CHANCE = 0.1  # natural blinks come in bursts, which is what makes them hard to refuse
+_STARTLE_PEAK_S = 0.14
 _HOLD_S = 1.3  # nobody blinks naturally just after blinking on purpose
 
 
@@ -39,6 +40,20 @@ class Synthesiser:
         self.hold_still(peaks_s[-1] + _HOLD_S)
         return [self.now_s + at for at in peaks_s]
 
+    def startle(self) -> None:
+        """A small, quick blink, as a sudden tone sets off."""
+        traits = replace(self.traits, size_uv=self.traits.size_uv * self._rng.uniform(0.4, 0.65))
+        wave, _ = blinks(1, traits, self.rate_hz, self._rng)
+        self._add(self._count, wave[round((LEAD_S - _STARTLE_PEAK_S) * self.rate_hz) :])
+        self.hold_still(_HOLD_S)
+
+    def close_eyes(self, seconds: float) -> None:
+        self._add(self._count, closure(seconds, self.traits, self.rate_hz))
+        self.hold_still(LEAD_S + seconds + _HOLD_S)
+
+    def bump(self) -> None:
+        self._add(self._count, jolt(self.traits, self.rate_hz, self._rng))
+
     def hold_still(self, seconds: float) -> None:
         """No natural blink begins for this long."""
         self._held_until_s = max(self._held_until_s, self.now_s + seconds)
@@ -63,9 +78,12 @@ class Synthesiser:
         traits, rng = self.traits, self._natural_rng
         if self._natural_s >= self._held_until_s:
             size_uv = traits.size_uv * traits.natural_size * rng.lognormal(0, 0.25)
-            wave, _ = blinks(1, replace(traits, size_uv=size_uv), self.rate_hz, rng)
+            count = int(rng.choice([2, 2, 3])) if traits.burst_share and rng.random() < traits.burst_share else 1
+            size_uv = traits.size_uv if count > 1 else size_uv
+            wave, peaks_s = blinks(count, replace(traits, size_uv=size_uv), self.rate_hz, rng)
             self._add(int(self._natural_s * self.rate_hz), wave)
-            self.natural_peaks_s.append(self._natural_s + LEAD_S)
+            self.natural_peaks_s += [self._natural_s + at for at in peaks_s]
+            self._natural_s += peaks_s[-1] - peaks_s[0]
         clustered = rng.random() < _CLUSTER_CHANCE
         self._natural_s += rng.uniform(0.45, 1.3) if clustered else self._wait_s(rng, traits.natural_per_min)
 

@@ -1,8 +1,8 @@
 import pytest
 
 from blinkpilot.daemon.freshness import Freshness
-from blinkpilot.events import Action, Alarm, Drive, Fault, LinkState, SecondBlink, State
-from blinkpilot.gestures.recogniser import BlinkRecogniser
+from blinkpilot.events import Action, Alarm, Drive, Fault, Halt, LinkState, State
+from blinkpilot.gestures.stops import StopDetector
 from blinkpilot.headsets.thinkgear import INFO
 from blinkpilot.session import faults
 from blinkpilot.simulation.wearer import Goal
@@ -15,13 +15,13 @@ WIRING = {"motors": MOTORS, "stop_switch": 26, "bumpers": {"forward": 5}, "switc
 
 
 def test_the_pins_are_at_stop_in_the_turn_that_sees_the_second_blink(monkeypatch):
-    seat, seen, push = Seat(goals=[Goal("forward", 2)]).until_moving(), [], BlinkRecogniser.push
-    monkeypatch.setattr(BlinkRecogniser, "push", lambda *given: seen.extend(new := push(*given)) or new)
-    while not any(isinstance(event, SecondBlink) for event in seen):
+    seat, seen, until = Seat(goals=[Goal("forward", 2)]).until_moving(), [], StopDetector.until
+    monkeypatch.setattr(StopDetector, "until", lambda *given: seen.append(new := until(*given)) or new)
+    while not (halts := [event for event in seen if isinstance(event, Halt)]):
         assert seat.pins.pin(12).state > 0
         seat.loop.turn()
     assert [seat.pins.pin(number).state for number in (12, 13, 16, 17)] == [0] * 4
-    assert seat.of(Drive)[-1] == Drive(seen[-1].t, "stop")
+    assert seat.of(Drive)[-1] == Drive(halts[0].t, "stop", "blinks")
 
 
 def test_the_pins_ramp_up_and_never_pass_the_set_speed():

@@ -1,7 +1,7 @@
 import pytest
 
 from blinkpilot.drive.settings import ActionSettings
-from blinkpilot.events import Action, Fault, Offer, State
+from blinkpilot.events import Action, Fault, Gesture, Offer, State
 from tests.fakes.cockpit import Cockpit
 
 
@@ -44,7 +44,7 @@ def test_a_pulse_that_is_repeated_lasts_longer_and_others_keep_their_time():
 
 def test_by_default_an_action_needs_arming_and_ends_with_it():
     chair = Cockpit([action("on")])
-    chair.blinks(2, at=0.5)
+    chair.hear(Gesture(1, "blink2", 0.9, 0.25, 0.5))
     assert chair.take() == []
     chair.arm().blinks(2, at=9)
     assert chair.until(99).take() == [Action(9.75, "lamp", True), State(38, "locked"), Action(38, "lamp", False)]
@@ -53,8 +53,8 @@ def test_by_default_an_action_needs_arming_and_ends_with_it():
 def test_choosing_lock_turns_it_off_at_once():
     chair = Cockpit([action("on")]).arm()
     chair.blinks(2, at=9)
-    chair.blinks(3, at=15)
-    assert chair.take()[1:] == [State(16, "locked"), Action(16, "lamp", False)]
+    t = chair.choose("lock")
+    assert chair.take()[1:] == [State(t, "locked"), Action(t, "lamp", False)]
 
 
 def test_a_switch_allowed_while_locked_stays_on_through_a_lock():
@@ -89,5 +89,5 @@ def test_a_fault_turns_every_switch_off_and_keeps_it_off():
 
 def test_an_action_can_be_an_item_of_the_menu():
     chair = Cockpit([action("toggle", "light")], menu=("forward", "light")).arm()
-    chair.blinks(3, at=10.5)
-    assert chair.until(12.5).take(Action, Offer, State)[2:] == [Action(11.5, "lamp", True), Offer(12.5, "forward")]
+    chair.blinks(3, at=11)
+    assert chair.until(13).take(Action, Offer, State)[2:] == [Action(12, "lamp", True), Offer(13, "forward")]

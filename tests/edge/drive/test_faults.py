@@ -2,7 +2,7 @@ import pytest
 
 from blinkpilot.drive.pilot import Pilot, Rest, Rules
 from blinkpilot.drive.settings import ActionSettings, DriveSettings, GuardSettings, ModelSettings
-from blinkpilot.events import Action, Blink, Drive, Fault, Gesture, Prediction, Ready, State
+from blinkpilot.events import Action, Blink, Drive, Fault, Gesture, Notice, Prediction, Ready, State
 from tests.fakes.cockpit import Cockpit
 
 LAMP = ActionSettings(when="blink2", switch="lamp", do="toggle", while_locked=True)
@@ -19,19 +19,22 @@ def test_a_fault_stops_and_locks_and_nothing_resumes():
     chair = Cockpit().go()
     chair.pilot.fault(fault := Fault(12, "lost contact"), until_t=14)
     assert chair.pilot.ready is False
-    assert chair.until(100).events == [fault, Drive(12, "stop"), State(12, "locked"), Ready(15)]
+    assert chair.until(100).events == [fault, Drive(12, "stop", "fault"), State(12, "locked"), Ready(15)]
 
 
 def test_what_was_due_before_a_fault_comes_before_it():
     chair = Cockpit().go()
     chair.pilot.fault(fault := Fault(17, "no data"), until_t=17)
-    assert chair.events == [Drive(16.25, "stop"), State(16.25, "armed"), fault, State(17, "locked")]
+    assert chair.events == [Drive(16.25, "stop", "time is up"), State(16.25, "armed"), fault, State(17, "locked")]
 
 
 def test_a_hold_locks_without_a_fault():
     chair = Cockpit().go()
+    chair.pilot.suspend(12, until_t=12)
+    assert chair.events == [Drive(12, "stop", "locked"), State(12, "locked")]
+    chair = Cockpit().go()
     chair.pilot.suspend(17, until_t=17)
-    assert chair.events == [Drive(16.25, "stop"), State(16.25, "armed"), State(17, "locked")]
+    assert chair.events == [Drive(16.25, "stop", "time is up"), State(16.25, "armed"), State(17, "locked")]
 
 
 def test_a_lasting_fault_is_reported_once_and_the_longest_wait_holds():
@@ -61,10 +64,22 @@ def test_a_pilot_goes_on_from_anothers_rest():
     chair = Cockpit([LAMP])
     chair.blinks(2, at=1)
     rest = chair.pilot.rest(9)
-    assert rest == Rest(9, True, (), ("lamp",))
+    assert rest == Rest(9, True, (), ("lamp",), 0, 0, pytest.approx((0.617, 0.941), abs=0.001))
     second = Pilot(Rules(DriveSettings(), [LAMP]), events := [], rest)
     second.hear(Gesture(10, "blink2", 0.9, 9, 9.25))
     assert events[1:] == [Action(10, "lamp", False)]
+    assert second.rest(9).habit == rest.habit
+
+
+def test_its_prompts_go_on_from_there_too():
+    chair = Cockpit(luck=None, seed=5)
+    chair.blinks(3, at=2)
+    rest = chair.until(20).pilot.rest(20)
+    assert (rest.seed, rest.draws) == (5, 1)
+    second = Pilot(Rules(DriveSettings()), [], rest)
+    for pilot in (chair.pilot, second):
+        pilot.hear(Gesture(31, "blink3", 0.9, 30, 30.5))
+    assert second.machine.due_t == chair.machine.due_t
 
 
 def test_a_fault_outlasts_a_rest():
@@ -94,3 +109,9 @@ def test_a_dwell_under_way_is_not_rest(label, resting):
     steered.hear_model(0, Prediction(1, "m", label, 0.9))
     guarded.hear_guard(0, Prediction(1, "g", label, 0.9))
     assert steered.is_resting(1, quiet_s=3) == guarded.is_resting(1, quiet_s=3) == resting
+
+
+def test_notices_are_passed_on():
+    chair = Cockpit()
+    chair.hear(notice := Notice(1, "sign", "the blinks go the other way"))
+    assert chair.events == [notice]

@@ -29,7 +29,7 @@ def test_a_dwell_completes_once_in_each_unbroken_run():
 def test_a_model_drives_once_armed_after_its_dwell_and_for_a_bounded_time():
     chair = Cockpit(models=[MOTOR]).arm()
     predict(chair.pilot.hear_model, "l", 9, 20)
-    assert chair.take(Drive) == [Drive(9.5, "left"), Drive(11.5, "stop")]
+    assert chair.take(Drive) == [Drive(9.5, "left"), Drive(11.5, "stop", "time is up")]
 
 
 def test_every_prediction_is_reported():
@@ -59,14 +59,17 @@ def test_another_command_in_motion_only_stops(label, state):
     chair = Cockpit(models=[MOTOR]).arm()
     predict(chair.pilot.hear_model, "l", 9, 9.5)
     predict(chair.pilot.hear_model, label, 9.75, 15)
-    assert chair.take(Drive, State)[2:] == [Drive(10.25, "stop"), State(10.25, state)]
+    assert chair.take(Drive, State)[2:] == [
+        Drive(10.25, "stop", "locked" if label == "both" else "model"),
+        State(10.25, state),
+    ]
 
 
 def test_the_same_command_again_neither_stops_nor_lengthens_it():
     chair = Cockpit(models=[MOTOR]).arm()
     for label, start_t, end_t in [("l", 9, 9.5), ("other", 9.75, 9.75), ("l", 10, 14)]:
         predict(chair.pilot.hear_model, label, start_t, end_t)
-    assert chair.take(Drive) == [Drive(9.5, "left"), Drive(11.5, "stop")]
+    assert chair.take(Drive) == [Drive(9.5, "left"), Drive(11.5, "stop", "time is up")]
 
 
 def test_a_stop_at_rest_does_not_keep_it_armed():
@@ -80,7 +83,11 @@ def test_blinks_stop_what_a_model_started_and_it_cannot_start_again():
     predict(chair.pilot.hear_model, "l", 9, 9.5)
     chair.blinks(2, at=9.75)
     predict(chair.pilot.hear_model, "r", 13, 20)
-    assert chair.take(Drive, State)[2:] == [Drive(10.125, "stop"), State(10.125, "armed"), State(10.125, "locked")]
+    assert chair.take(Drive, State)[2:] == [
+        Drive(10.125, "stop", "blinks"),
+        State(10.125, "armed"),
+        State(10.125, "locked"),
+    ]
 
 
 def test_blinks_at_rest_do_not_lock_a_chair_that_a_model_drives():
@@ -116,7 +123,7 @@ def test_closed_eyes_stop_lock_and_sound_one_alarm():
     predict(chair.pilot.hear_guard, "closed", 11, 13)
     assert chair.take(Alarm, Drive, State, Action) == [
         Alarm(13, "closed for 2 s"),
-        Drive(13, "stop"),
+        Drive(13, "stop", "guard"),
         State(13, "locked"),
         Action(13, "lamp", False),
     ]
@@ -129,8 +136,8 @@ def test_a_guard_forbids_arming_while_it_lasts_but_not_the_call_bell():
     predict(chair.pilot.hear_guard, "closed", 1, 3)
     chair.blinks(3, at=4)
     assert chair.take(Alarm, State, Action) == [Alarm(3, "closed for 2 s"), Action(5, "bell", True)]
-    predict(chair.pilot.hear_guard, "open", 6, 6)
-    chair.blinks(3, at=7)
+    predict(chair.pilot.hear_guard, "open", 16, 16)
+    chair.blinks(3, at=17)
     assert chair.machine.state == "arming"
 
 

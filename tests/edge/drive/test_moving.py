@@ -1,38 +1,30 @@
-import pytest
+import random
 
-from blinkpilot.events import Blink, Drive, Gesture, Offer, SecondBlink, State
+import pytest
+from pytest import approx as near  # noqa: PT013
+
+from blinkpilot.drive.settings import BEARINGS
+from blinkpilot.events import Answer, Blink, Burst, Drive, Gesture, Halt, Offer, Prompt, State
 from tests.fakes.cockpit import Cockpit
 
-
-def test_the_menu_goes_round_after_a_quiet_gap():
-    chair = Cockpit().arm()
-    assert chair.until(8.99).machine.offer is None
-    items = ["forward", "left", "right", "reverse", "lock", "forward"]
-    assert chair.until(16.5).events == [Offer(9 + 1.5 * index, item) for index, item in enumerate(items)]
-    assert chair.until(18).machine.offer == "left"
-
-
-def test_left_alone_it_locks():
-    assert Cockpit().arm().until(100).take() == [State(38, "locked")]
+CRUISING = {"cruise_s": 20, "menu": ("forward", "left", "reverse", *BEARINGS)}
 
 
 @pytest.mark.parametrize(
-    ("began_t", "command", "wheels", "seconds"),
+    ("command", "wheels", "seconds"),
     [
-        (9.0, "forward", (0.5, 0.5), 6),
-        (10.375, "forward", (0.5, 0.5), 6),
-        (10.5, "left", (-0.35, 0.35), 1.5),
-        (13.25, "right", (0.35, -0.35), 1.5),
-        (14.75, "reverse", (-0.3, -0.3), 2),
+        ("forward", (0.5, 0.5), 6),
+        ("left", (-0.35, 0.35), 1.5),
+        ("right", (0.35, -0.35), 1.5),
+        ("reverse", (-0.3,) * 2, 2),
     ],
 )
-def test_a_triple_takes_what_was_on_offer_when_it_began_for_a_bounded_time(began_t, command, wheels, seconds):
+def test_each_motion_is_bounded_in_speed_and_time(command, wheels, seconds):
     chair = Cockpit(turn_s=1.5).arm()
-    t = chair.blinks(3, at=began_t)
+    t = chair.choose(command)
     assert chair.take() == [Drive(t, command), State(t, "moving")]
-    assert chair.until(t + 1).machine.wheels(t + 1) == wheels
-    assert chair.machine.offer is None
-    assert chair.until(t + 7).take() == [Drive(t + seconds, "stop"), State(t + seconds, "armed")]
+    assert (chair.until(t + 1).machine.wheels(t + 1), chair.machine.offer) == (wheels, None)
+    assert chair.until(t + seconds).events == [Drive(t + seconds, "stop", "time is up"), State(t + seconds, "armed")]
     assert chair.machine.wheels(t + 7) == (0, 0)
 
 
@@ -42,64 +34,100 @@ def test_motion_ramps_up():
     assert machine.wheels(11.25) == (0.25, 0.25)
 
 
-def test_lock_is_on_the_menu_and_its_triple_does_not_begin_arming():
-    chair = Cockpit().arm()
-    t = chair.blinks(3, at=15.5)
-    assert chair.until(30).take() == [State(t, "locked")]
+@pytest.mark.parametrize(("item", "wheels"), [("bear left", (0.35, 0.5)), ("bear right", (0.5, 0.35))])
+def test_bearing_slows_one_wheel_for_a_moment_and_then_goes_straight(item, wheels):
+    chair = Cockpit(**CRUISING).arm()
+    t = chair.choose(item)
+    assert (chair.machine.wheels(t + 0.9), chair.machine.wheels(t + 1)) == (wheels, (0.5, 0.5))
+    assert chair.next_prompt().purpose == "check"
 
 
-@pytest.mark.parametrize("count", [1, 2])
-def test_no_other_gesture_takes_an_item(count):
-    chair = Cockpit().arm()
-    chair.blinks(count, at=9.5)
-    assert chair.take() == []
+@pytest.mark.parametrize(("bear_s", "state"), [(0, "armed"), (0.5, "moving")])
+def test_with_no_time_to_bear_it_is_no_motion(bear_s, state):
+    chair = Cockpit(bear_s=bear_s, **CRUISING).arm()
+    chair.choose("bear left")
+    assert chair.machine.state == state
 
 
-def test_the_gesture_to_go_is_a_setting():
-    chair = Cockpit(go="blink2").arm()
-    chair.blinks(2, at=9.5)
-    assert chair.machine.state == "moving"
-    chair.blinks(2, at=12)
-    assert chair.until(20).machine.state == "armed"
+def test_cruising_goes_on_while_check_ins_are_answered_up_to_its_cap():
+    chair = Cockpit(**CRUISING).go()
+    for _ in range(5):
+        chair.answer()
+    events = chair.until(40).take(Prompt, Answer, Drive)
+    assert events[:3] == [
+        Prompt(12.25, "blink1", "check"),
+        Answer(12.875, "check", True),
+        Prompt(near(15.675), "blink1", "check"),
+    ]
+    assert events[-1] == Drive(30.25, "stop", "time is up")
+
+
+def test_an_unanswered_check_in_stops_it():
+    chair = Cockpit(**CRUISING).arm()
+    chair.pilot._chance.between = lambda low, high: high
+    chair.blinks(3, at=9.25)
+    assert chair.until(16).take(Prompt, Answer, Drive)[1:] == [
+        Prompt(14.25, "blink1", "check"),
+        Answer(near(15.875), "check", False),
+        Drive(near(15.875), "stop", "no answer"),
+    ]
+
+
+def test_a_quick_wearer_has_a_second_to_answer():
+    chair = Cockpit(**CRUISING)
+    chair.blinks(3, at=2)
+    chair.answer_all()
+    t = chair.choose("forward")
+    assert chair.until(t + 4).take(Drive)[-1].t == near(t + 2 + 1.2)
+
+
+@pytest.mark.parametrize(("after_s", "state"), [(0.125, "armed"), (0.25, "moving")])
+def test_a_startle_is_no_answer_to_a_check_in(after_s, state):
+    chair = Cockpit(**CRUISING).go()
+    chair.answer(after_s)
+    assert chair.until(14).machine.state == state
+
+
+@pytest.mark.parametrize(("peaks", "t"), [([11], 12.25), ([12], 12.6), ([12, 12.4, 12.8], 13.25)])
+def test_a_check_in_keeps_clear_of_a_natural_blink_but_is_not_put_off_for_long(peaks, t):
+    chair = Cockpit(**CRUISING).go()
+    for peak_t in peaks:
+        chair.hear(Blink(peak_t + 0.125, peak_t))
+    assert chair.next_prompt().t == near(t)
+
+
+@pytest.mark.parametrize("item", ["left", "reverse"])
+def test_only_forward_cruises(item):
+    chair = Cockpit(turn_s=5, reverse_s=5, **CRUISING).arm()
+    t = chair.choose(item)
+    assert chair.until(t + 6).take(Prompt, Drive)[1:] == [Drive(t + 5, "stop", "time is up")]
+
+
+@pytest.mark.parametrize(
+    ("began_t", "state"), [(12.24, "armed"), (12.25, "moving"), (12.59, "moving"), (12.61, "armed")]
+)
+def test_a_startle_at_a_check_in_and_its_answer_are_left_to_the_stop_detector(began_t, state):
+    chair = Cockpit(**CRUISING).go().until(12.25)
+    chair.hear(Burst(13.25, (began_t, 12.8), (), True))
+    chair.hear(Gesture(13.25, "blink2", 0.9, began_t, 12.8))
+    assert (chair.machine.state, chair.pilot.rest(14).habit) == (state, (0, 0))
 
 
 def test_a_second_blink_stops_it_at_once_and_a_third_starts_nothing():
     chair = Cockpit().go()
     chair.blinks(3, at=12)
     assert chair.until(13.5).take(Drive, State, Offer) == [
-        Drive(12.375, "stop"),
+        Drive(12.375, "stop", "blinks"),
         State(12.375, "armed"),
         Offer(13.5, "forward"),
     ]
 
 
-def test_a_slow_stopping_triple_reported_during_the_menu_starts_nothing():
-    chair = Cockpit().go()
-    chair.blinks(3, at=12, gap_s=0.875, reported_s=1.25)
-    assert chair.machine.offer == "forward"
-    assert chair.take(Drive) == [Drive(13, "stop")]
-
-
-def test_frantic_blinking_after_a_stop_keeps_the_menu_away():
-    chair = Cockpit().go()
-    chair.blinks(2, at=12)
-    for index in range(5):
-        chair.blinks(3, at=12.875 + 1.125 * index)
-    assert chair.take(Drive, Offer) == [Drive(12.375, "stop")]
-
-
-def test_a_blink_never_shortens_the_gap_nor_holds_up_a_running_menu():
-    chair = Cockpit().arm()
-    chair.pilot.hear(Blink(8.125, 7.5))
-    chair.pilot.hear(Blink(10.375, 10.25))
-    assert chair.until(10.5).events == [Offer(9, "forward"), Offer(10.5, "left")]
-
-
 @pytest.mark.parametrize("name", ["blink2", "blink3"])
-def test_a_gesture_stops_it_even_if_no_second_blink_was_reported(name):
+def test_a_gesture_stops_it_even_if_the_stop_detector_missed_it(name):
     chair = Cockpit().go()
-    chair.pilot.hear(Gesture(12, name, 0.9, 11, 11.5))
-    assert chair.take(Drive) == [Drive(12, "stop")]
+    chair.hear(Gesture(12, name, 0.9, 11, 11.5))
+    assert chair.take(Drive) == [Drive(12, "stop", "blinks")]
 
 
 def test_a_single_blink_leaves_it_moving():
@@ -108,17 +136,122 @@ def test_a_single_blink_leaves_it_moving():
     assert chair.until(16).take(Drive, State, Offer) == []
 
 
-@pytest.mark.parametrize(("began_t", "state"), [(9.5, "moving"), (9.65, "armed"), (9.75, "armed")])
-def test_the_starting_triples_own_pairs_do_not_stop_it_but_a_fourth_blink_does(began_t, state):
+@pytest.mark.parametrize(("began_t", "state"), [(9.5, "moving"), (9.85, "moving"), (9.875, "armed")])
+def test_the_blinks_that_started_it_do_not_stop_it(began_t, state):
     chair = Cockpit().go()
-    chair.pilot.hear(SecondBlink(10.375, began_t, 0.5))
+    chair.hear(Halt(10.375, "slow blinks", began_t))
     assert chair.machine.state == state
 
 
-def test_a_second_blink_does_nothing_at_rest():
+def test_a_halt_does_nothing_at_rest():
     chair = Cockpit().arm().until(10)
-    chair.pilot.hear(SecondBlink(10, 9.5, 0.5))
-    assert chair.machine.offer == "forward"
+    chair.hear(Halt(10, "a jolt", 10))
+    chair.blinks(3, at=10.125)
+    assert chair.machine.direction == "forward"
+
+
+def test_a_wearer_who_did_not_mean_the_stop_is_moving_again_within_4_s():
+    chair = Cockpit().go()
+    chair.blinks(2, at=12)
+    chair.choose("forward")
+    assert chair.answer_all() == 1
+    stop, start = chair.take(Drive)
+    assert (start.command, start.t - stop.t) == ("forward", near(3.755))
+
+
+def stopped_by(*bursts, **settings):
+    chair = Cockpit(**settings).arm()
+    chair.machine.take(10, "forward")
+    chair.hear(Halt(11, "closed eyes", 10.5))
+    for index, count in enumerate(bursts):
+        chair.blinks(count, at=11.125 + 1.125 * index, reported_s=0.25)
+    return chair
+
+
+@pytest.mark.parametrize(("bursts", "answers"), [((), 1), ((2,), 1), ((3,), 1), ((4,), 3), ((2, 2), 3)])
+def test_after_a_stop_a_start_is_confirmed_and_after_blinking_on_three_times(bursts, answers):
+    chair = stopped_by(*bursts)
+    chair.choose("left")
+    assert (chair.answer_all(), chair.machine.direction) == (answers, "left")
+    chair.until(chair.t + 2)
+    assert (chair.machine._halted, chair.machine._unasked) == (False, 0)
+
+
+def test_a_slow_answer_after_a_stop_is_not_enough():
+    chair = stopped_by()
+    chair.choose("reverse")
+    assert chair.answer_all(1.3) == 2
+
+
+def test_where_a_double_goes_two_answers_are_needed_after_a_stop():
+    chair = stopped_by(go="blink2")
+    chair.choose("left", count=2)
+    assert chair.answer_all() == 2
+
+
+def test_a_stop_that_came_as_time_ran_out_counts_too_and_is_no_habit():
+    chair = Cockpit().go()
+    chair.blinks(2, at=16.125)
+    assert (chair.take(Drive)[0].reason, chair.pilot.rest(17).habit) == ("time is up", (0, 0))
+    chair.choose("left")
+    assert chair.answer_all() == 1
+
+
+@pytest.mark.parametrize("at", [(12.25,), (11.125, 12.125)], ids=["in the menu", "after the stop"])
+def test_any_other_burst_is_habit(at):
+    chair = stopped_by()
+    for began_t in at:
+        chair.blinks(2, at=began_t)
+    assert chair.pilot.rest(chair.t).habit == (1, 1)
+
+
+def test_a_choice_that_lapsed_counts_as_blinking_on():
+    chair = stopped_by()
+    chair.choose("left")
+    chair.until(chair.t + 5.5).choose("left")
+    assert chair.answer_all() == 3
+
+
+def test_blinking_on_never_stands_in_the_way_of_locking():
+    chair = stopped_by(2, 2)
+    chair.choose("lock", recognised=False)
+    assert (chair.answer_all(), chair.machine.state) == (1, "locked")
+
+
+def test_arming_again_wipes_the_slate():
+    chair = stopped_by(2, 2).until(900)
+    chair.blinks(3, at=900)
+    chair.answer_all()
+    chair.choose("left")
+    assert (chair.machine.direction, chair.machine._unasked) == ("left", 0)
+
+
+def test_answers_in_step_ask_for_more_and_then_fail():
+    chair = stopped_by(2, go="blink2", answer_s=3)
+    for index in range(1, 4):
+        chair.blinks(2, at=11.125 + 2 * index)
+        chair.machine.task.due_t = chair.t + 0.125
+    assert [answer.right for answer in chair.take(Answer)] == [True, False]
+
+
+def test_an_answer_in_step_costs_one_more_that_is_not():
+    chair = stopped_by(2)
+    chair.blinks(3, at=13)
+    chair.blinks(2, at=15.125)
+    assert (chair.take(Answer)[0].right, chair.answer_all(1.12)) == (True, 2)
+
+
+@pytest.mark.parametrize("go", ["blink3", "blink2"])
+def test_wearers_who_stop_and_blink_on_never_set_off_again(go):
+    for seed in range(100):
+        rng, chair = random.Random(seed), stopped_by(2, go=go)
+        chair.pilot._chance.between = rng.uniform
+        pace_s, counts = rng.uniform(0.7, 5), rng.choice([(1,), (2,), (3,), (4,), (2, 3), (1, 2, 3, 4)])
+        chair.take()
+        t = 11.875
+        for _ in range(8):
+            t = chair.blinks(rng.choice(counts), at=t - 0.5 + pace_s * rng.uniform(0.9, 1.1))
+        assert chair.take(Drive) == [], seed
 
 
 def test_a_bumper_stops_and_refuses_its_own_direction_only():
@@ -126,20 +259,22 @@ def test_a_bumper_stops_and_refuses_its_own_direction_only():
     chair.pilot.block(11, ("reverse",))
     assert chair.take() == []
     chair.pilot.block(12, ("forward",))
-    assert chair.take() == [Drive(12, "stop"), State(12, "armed")]
+    assert chair.take() == [Drive(12, "stop", "blocked"), State(12, "armed")]
     chair.blinks(3, at=13.25)
-    assert chair.until(15.25).take(Drive, State, Offer)[1:] == [Drive(14.25, "stop"), Offer(15.25, "forward")]
+    events = chair.until(15.25).take(Drive, State, Offer)
+    assert events[1:] == [Drive(14.25, "stop", "blocked"), Offer(15.25, "forward")]
     chair.blinks(3, at=20)
     assert chair.take(Drive) == [Drive(21, "reverse")]
+
+
+@pytest.mark.parametrize(("bumper", "state"), [("forward", "armed"), ("left", "armed"), ("right", "moving")])
+def test_bearing_is_blocked_ahead_and_on_its_own_side(bumper, state):
+    chair = Cockpit(**CRUISING).arm()
+    chair.pilot.block(chair.choose("bear left") + 1, (bumper,))
+    assert chair.machine.state == state
 
 
 def test_a_bumper_after_the_motions_end_changes_nothing():
     chair = Cockpit().go()
     chair.pilot.block(17, ("forward",))
-    assert chair.take(Drive) == [Drive(16.25, "stop")]
-
-
-def test_nothing_is_taken_unless_armed():
-    chair = Cockpit()
-    chair.machine.take(1, "forward")
-    assert chair.events == []
+    assert chair.take(Drive) == [Drive(16.25, "stop", "time is up")]

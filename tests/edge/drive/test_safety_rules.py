@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from blinkpilot.drive.settings import DIRECTIONS, ActionSettings, DriveSettings, GuardSettings, ModelSettings
-from blinkpilot.events import Action, Alarm, Drive, Fault, Gesture, Offer, Prediction, Prompt, Ready, SecondBlink, State
+from blinkpilot.events import Action, Alarm, Answer, Call, Drive, Fault, Halt, Offer, Prediction, Prompt, Ready, State
 from tests.fakes.cockpit import Cockpit
 
 ACTIONS = [
@@ -25,16 +25,20 @@ DRIVES = st.fixed_dictionaries(
         "quiet_s": st.floats(0.8, 1.5),
         "ramp_s": st.floats(0.1, 5),
         "forward_s": st.floats(0.2, 30),
+        "cruise_s": st.floats(0, 40),
+        "keyboard": st.just(True),
+        "menu": st.just(("bear left", "forward", "reverse")),
         "forward_speed": st.floats(0.1, 1),
     },
 )
 
 
 class SafetyRules(RuleBasedStateMachine):
-    @initialize(drive=DRIVES)
-    def switch_on(self, drive):
-        self.chair, self.drive = Cockpit(ACTIONS, MODELS, GUARDS, ready=False, **drive), DriveSettings(**drive)
-        self.t, self.blocked = 0.0, ()
+    @initialize(drive=DRIVES, seed=st.integers(0, 99), steered=st.booleans())
+    def switch_on(self, drive, seed, steered):
+        models = MODELS if steered else [ModelSettings(bundle="m")]
+        self.chair = Cockpit(ACTIONS, models, GUARDS, False, None, seed, {"call_switch": "bell"}, **drive)
+        self.t, self.blocked, self.restrained, self.drive = 0.0, (), False, DriveSettings(**drive)
 
     @property
     def state(self):
@@ -45,7 +49,7 @@ class SafetyRules(RuleBasedStateMachine):
         self.t += pause_s
         self.chair.until(self.t)
 
-    @rule(count=st.integers(1, 3), pause_s=PAUSES, tempo=TEMPOS)
+    @rule(count=st.integers(1, 4), pause_s=PAUSES, tempo=TEMPOS)
     def blink(self, count, pause_s, tempo):
         self.wait(pause_s)
         before, seen = self.state, len(self.chair.events)
@@ -62,15 +66,33 @@ class SafetyRules(RuleBasedStateMachine):
     @rule(pause_s=PAUSES)
     def arm_and_go(self, pause_s):
         """Random blinking alone would almost never get this far, which is the point of rule 2."""
-        for name in self.drive.arm:
-            self.blink(int(name[-1]), 1.2, (0.2, 0.6))
-        self.blink(int(self.drive.go[-1]), 1.5 + pause_s, (0.2, 0.6))
+        self.blink(int(self.drive.arm[0][-1]), 1.2, (0.2, 0.6))
+        self.answer()
+        self.blink(int(self.drive.go[-1]), 1.8 + pause_s, (0.2, 0.6))
+        self.answer()
 
     @rule()
-    def second_blink(self):
+    def answer(self):
+        if hasattr(self.chair.machine.task, "demand"):
+            prompt = self.chair.machine.prompt
+            if not prompt or prompt.t + 0.5 > self.t:
+                self.chair.answer_all()
+                self.t = self.chair.t
+
+    @rule()
+    def halt(self):
         self.t += 0.3
-        self.chair.pilot.hear(SecondBlink(self.t, self.t - 0.25, 0.2))
+        self.chair.hear(Halt(self.t, "closed eyes", self.t - 0.25))
         assert self.state != "moving"
+
+    @rule(parked=st.booleans(), stop_switch=st.sampled_from([False, False, True]))
+    def restrain(self, parked, stop_switch):
+        self.restrained = parked or stop_switch
+        self.chair.pilot.restrain(self.t, parked, [Fault(self.t, "open")] * stop_switch)
+
+    @invariant()
+    def park_and_the_stop_switch_keep_it_locked(self):
+        assert self.state == "locked" or not self.restrained
 
     @rule(lasting_s=PAUSES)
     def fault(self, lasting_s):
@@ -98,9 +120,13 @@ class SafetyRules(RuleBasedStateMachine):
         if self.state != "moving":
             assert speed == 0
             return
-        kind = {"left": "turn", "right": "turn"}.get(machine.direction, machine.direction)
+        kind = {"left": "turn", "right": "turn", "bear left": "forward"}.get(machine.direction, machine.direction)
         running_s = self.t - [event for event in self.chair.events if isinstance(event, Drive)][-1].t
-        assert running_s < getattr(drive, f"{kind}_s") + 1e-9
+        cruising = kind == "forward" and drive.cruise_s
+        assert running_s < (cruising or getattr(drive, f"{kind}_s")) + 1e-9
+        if cruising:
+            heard_t = [event for event in self.chair.events if isinstance(event, Drive | Answer)][-1].t
+            assert self.t - heard_t < drive.check_s + 2 * 1.5 * drive.answer_s + 1.2
         assert speed <= getattr(drive, f"{kind}_speed") * min(1, running_s / drive.ramp_s) + 1e-9
         assert machine.direction not in self.blocked
 
@@ -123,23 +149,21 @@ class SafetyRules(RuleBasedStateMachine):
                 case Drive():
                     assert state.state == "armed"
                     assert event.t - max(stopped_t, state.t) >= self.drive.quiet_s  # rule 6
-            if isinstance(event, Offer | Prompt | Alarm | Drive) and getattr(event, "command", "") != "stop":
+            harmless = getattr(event, "command", "") == "stop" or getattr(event, "purpose", "") == "call"
+            if isinstance(event, Offer | Prompt | Alarm | Drive) and not harmless:
                 assert ready  # rules 1 and 7
             state = event if isinstance(event, State) else state
-        if state.state == "armed":  # rule 3
-            assert self.t - max(stopped_t, state.t) < self.drive.idle_s + 1e-9
+        if state.state == "armed" and not hasattr(self.chair.machine.task, "demand"):  # rule 3
+            active_t = max(stopped_t, state.t, *(event.t for event in log if isinstance(event, Answer | Call)))
+            assert self.t - active_t < max(self.drive.idle_s, 1.5 + 8 * self.drive.scan_s) + 4 + 1e-9
 
     def _check_arming(self, state, log):
         """Rule 2."""
         assert state.state == "arming"
-        gestures = [event for event in log if isinstance(event, Gesture) and event.name != "blink1"]
-        gestures = [gesture for gesture in gestures if gesture.t >= state.t]
-        prompts = [event for event in log if isinstance(event, Prompt) and event.t >= state.t]
-        assert tuple(gesture.name for gesture in gestures) == self.drive.arm
-        assert gestures[-1].t - gestures[0].began_t <= 10
-        for before, prompt, answer in zip(gestures[:-1], prompts, gestures[1:], strict=True):
-            assert before.ended_t + self.drive.quiet_s <= prompt.t <= answer.began_t
-            assert answer.began_t <= prompt.t + self.drive.answer_s + 1e-9
+        asked = [event for event in log if isinstance(event, Prompt | Answer) and event.t > state.t]
+        answers = [event for event in asked if isinstance(event, Answer)]
+        assert sum(1 if answer.right else -2 for answer in answers) >= max(2, len(self.drive.arm) - 1)
+        assert answers[-1].right
 
 
 TestSafetyRules = SafetyRules.TestCase

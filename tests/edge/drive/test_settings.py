@@ -7,7 +7,8 @@ from blinkpilot.drive.settings import DriveSettings
     ("allowed", "refused", "message"),
     [
         ({"arm": ("blink3", "blink3")}, {"arm": ("blink3", "blink2")}, "arm needs 6 blinks"),
-        ({"arm": ("blink2",) * 4, "quiet_s": 1.5}, {"arm": ("blink2",) * 4, "quiet_s": 1.6}, "finished in 10 s"),
+        ({"phrases": ("Stop",)}, {"phrases": ("stop",)}, "'stop' is the name of a command"),
+        ({"double": "a", "triple": "b"}, {"double": "a", "triple": "a"}, "'a' cannot stand in for both"),
         ({"idle_s": 8.5}, {"idle_s": 8.4}, "^it would lock before .* Raise idle_s or lower scan_s$"),
     ],
 )
@@ -15,3 +16,22 @@ def test_settings_that_would_break_a_rule_are_refused(allowed, refused, message)
     DriveSettings(**allowed)
     with pytest.raises(ValueError, match=message):
         DriveSettings(**refused)
+
+
+@pytest.mark.parametrize("phrase", ["forward", "bear left", "blink1", "lock", "stop", "help", "keyboard"])
+def test_a_phrase_is_never_a_command(phrase):
+    with pytest.raises(ValueError, match="name of a command"):
+        DriveSettings(phrases=(phrase,))
+
+
+@pytest.mark.parametrize(
+    ("settings", "items"),
+    [
+        ({"menu": ()}, ()),
+        ({"menu": ("lock",), "call": False}, ("lock",)),
+        ({"menu": ("help", "lock")}, ("help", "lock")),
+        ({"menu": (), "phrases": ("yes", "no"), "keyboard": True}, ("yes", "no", "keyboard", "help")),
+    ],
+)
+def test_phrases_the_keyboard_and_help_join_the_menu(settings, items):
+    assert DriveSettings(**settings).items == items

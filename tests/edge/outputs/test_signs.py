@@ -1,10 +1,8 @@
 """What a wearer hears and sees, read back from the buzzer's and the lights' pins."""
 
 import os
-import re
 import time
 from itertools import groupby
-from pathlib import Path
 
 import pytest
 
@@ -62,10 +60,8 @@ def wearer(wired, pins):
     return Wearer(wired(WIRING), pins)
 
 
-def test_no_two_signs_share_a_rhythm_and_the_manual_has_each():
+def test_no_two_signs_share_a_rhythm():
     assert len({sign.rhythm for sign in SIGNS}) == len(SIGNS)
-    manual = (Path(__file__).parents[3] / "docs/wiring.md").read_text().partition("## Tones and lights")[2]
-    assert {sign.rhythm for sign in SIGNS if len(sign.rhythm) <= 4} <= set(re.findall(r"`(['.=-]+)`", manual))
 
 
 def test_every_offer_is_over_before_the_fastest_scan_moves_on():

@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 from scipy.signal import butter, sosfilt
 
 from blinkpilot.events import Fault, Gesture, Notice, Ready
+from blinkpilot.flight.entries import Pushed
+from blinkpilot.samples import Samples
 from blinkpilot.session.bundles import Bundles
-from blinkpilot.session.entries import Pushed, Samples
+from blinkpilot.session.entries import apply
 from blinkpilot.session.notices import Notices
 from blinkpilot.session.quality import SignalQuality
 from blinkpilot.session.session import Session
@@ -141,6 +143,6 @@ def test_a_low_battery_is_told_once_in_a_while_and_again_when_nearly_empty():
 def test_a_low_battery_stops_nothing_and_is_in_the_flight_record():
     session, low = session_of(configured()), Chunk(quiet(0), battery_percent=12.4)
     decide(Chunk(quiet(2)), session=session)
-    [notice] = Pushed(Samples.of(2, low), late=False).apply(session)
+    [notice] = apply(Pushed(Samples.of(2, low), late=False), session)
     assert (notice.topic, notice.reason, session.ready) == ("battery", "the headset's battery is low (12 %)", True)
     assert reasons(decide(low, session=session), Notice) == []  # nor does a new link repeat it

@@ -8,10 +8,11 @@ from msgspec.structs import replace
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Drive, Fault, Gesture, Prediction, Ready, State
+from blinkpilot.flight.entries import Conditions
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.session import faults
 from blinkpilot.session.bundles import Bundles
-from blinkpilot.session.session import Conditions, Session
+from blinkpilot.session.session import Session
 from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot.simulation.synthesiser import Traits
 from blinkpilot.stream import Chunk, StreamInfo

@@ -1,0 +1,127 @@
+"""Proof that the wearer means it: answers to prompts that habit could not have foreseen.
+
+A gesture and a habit are the same movement, so no count of blinks proves anything. Two things must hold instead.
+There are more right answers than this wearer's habit would give by chance. And one of them breaks the rhythm of the
+blinks before it, which someone who merely blinks on does not do.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+from blinkpilot.drive.chance import Chance
+from blinkpilot.drive.settings import DriveSettings
+from blinkpilot.drive.wearer import QUICKEST_S, STILL_S, Wearer, reaction_s
+from blinkpilot.events import Answer, Burst, Event, Prompt
+
+SLOWEST_GESTURE_S = 3.2  # from its first peak to its report: a triple at 0.9 s a blink, and the wait for a fourth
+PATIENCE_S = 2.0  # blinks put a prompt off for no longer than this
+MOST_BREAKS = 3
+_DELAY_S = (1.0, 2.5)  # from the last peak of one answer to the next prompt
+_SOONEST_S = 0.7
+_MISS_COSTS = 2  # right answers
+
+
+class Demand(NamedTuple):
+    purpose: str
+    gestures: tuple[str, ...]  # asked for in turn, the last of them for as long as more proof is needed
+    risk: float  # the chance of passing by habit that is put up with
+    item: str = ""  # what it leads to
+    breaks: int = 1  # answers that must be out of step
+
+
+class Challenge:
+    """It is over when `passed` is no longer None."""
+
+    def __init__(
+        self, demand: Demand, settings: DriveSettings, wearer: Wearer, chance: Chance, events: list[Event]
+    ) -> None:
+        self.demand, self._wearer, self._chance, self._events = demand, wearer, chance, events
+        self._names = {"blink2": settings.double, "blink3": settings.triple}
+        self._answer_s = max(settings.answer_s, 1.5 * wearer.usual_reaction_s)
+        self.passed: bool | None = None
+        self.prompt: Prompt | None = None  # the one that is open
+        self.slowest_s = 0.0
+        self.asked_after_t = self.due_t = self._latest_t = inf
+        self._score = self._answers = 0
+        self._needed, self._breaks_owed = len(demand.gestures), demand.breaks
+
+    def begin(self, t: float, ended_t: float) -> None:
+        """After a gesture whose last peak was at `ended_t`. A choice is confirmed at once: the wearer is waiting."""
+        self.asked_after_t = ended_t
+        self._wearer.charge(t, -1)
+        if self.demand.purpose == "go":
+            self._wait(t + self._chance.between(0.005, 0.03))
+        else:
+            self._wait(max(t, ended_t + self._chance.between(*_DELAY_S)))
+
+    def advance(self, t: float) -> None:
+        """Call at `due_t`."""
+        if self.prompt:
+            self._miss(t)
+            return
+        self.prompt = Prompt(t, self._names[self._wanted] or self._wanted, self.demand.purpose, self.demand.item)
+        self._events.append(self.prompt)
+        self.due_t = t + self._answer_s + SLOWEST_GESTURE_S
+
+    def blink(self, peak_t: float) -> None:
+        if not self.prompt:
+            self.due_t = min(max(self.due_t, peak_t + STILL_S), self._latest_t)
+
+    def burst(self, burst: Burst) -> bool:
+        """Whether it was the answer. What began too soon to be a reaction is no miss: it has been counted as habit."""
+        if not self.prompt:
+            return False
+        took_s = reaction_s(burst, self.prompt.t, int(self._wanted[-1]))
+        if QUICKEST_S <= took_s <= self._answer_s:
+            self._accept(burst, took_s)
+            return True
+        if burst.peaks_t[0] >= self.prompt.t + QUICKEST_S:
+            self._miss(burst.t)
+        return False
+
+    @property
+    def _wanted(self) -> str:
+        gestures = self.demand.gestures
+        return gestures[min(self._score, len(gestures) - 1)]
+
+    def _accept(self, burst: Burst, took_s: float) -> None:
+        t, wearer, demand = burst.t, self._wearer, self.demand
+        if demand.purpose == "go" and self._breaks_owed > 0 and not wearer.out_of_step:
+            if self._breaks_owed == MOST_BREAKS and self._answers:
+                self._miss(t)
+                return
+            self._breaks_owed = min(self._breaks_owed + 1, MOST_BREAKS)  # this is how blinking on looks
+        elif demand.purpose == "go" or self._answers:  # any pause may come before the gesture that begins arming
+            self._breaks_owed -= wearer.out_of_step
+        self._events.append(Answer(t, demand.purpose, True))
+        wearer.charge(t, -1)
+        self._score, self._answers = self._score + 1, self._answers + 1
+        self.slowest_s = max(self.slowest_s, took_s)
+        self._needed = max(self._needed, wearer.answers_needed(t, demand.risk, self.slowest_s))
+        owed = self._needed - self._score
+        if max(owed, self._breaks_owed) <= 0:
+            self.passed = True
+        elif self._breaks_owed >= max(owed, 1):
+            self._wait(max(t, burst.peaks_t[-1] + self._delay_out_of_step_s(took_s)))
+        else:
+            self._wait(max(t, burst.peaks_t[-1] + self._chance.between(*_DELAY_S)))
+
+    def _delay_out_of_step_s(self, took_s: float) -> float:
+        """A delay after which an answer as quick as the last one comes well off the beat."""
+        pause_s = self._wearer.pause_s
+        if (early_s := 0.55 * pause_s - took_s) >= _SOONEST_S:
+            return self._chance.between(_SOONEST_S, min(early_s, _DELAY_S[1]))
+        return 1.7 * pause_s - took_s + self._chance.between(0.0, 0.6)
+
+    def _miss(self, t: float) -> None:
+        """One slip need not undo a long proof."""
+        self._events.append(Answer(t, self.demand.purpose, False))
+        self._score -= _MISS_COSTS
+        if self._score >= 0:
+            self._wait(t + self._chance.between(*_DELAY_S))
+        else:
+            self._wearer.charge(t, 1 + self._answers)  # they were habit after all, or may have been
+            self.passed = False
+
+    def _wait(self, until_t: float) -> None:
+        self.prompt, self.due_t, self._latest_t = None, until_t, until_t + PATIENCE_S

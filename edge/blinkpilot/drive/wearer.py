@@ -1,0 +1,59 @@
+"""What the chair has noticed about its wearer's blinking, and how much proof that calls for."""
+
+from math import ceil, exp, inf, log
+
+from blinkpilot.events import Burst
+
+QUICKEST_S = 0.25  # from a sign to the first peak of a reaction to it
+STARTLE_S = 0.35  # a blink that a tone sets off has peaked by then
+OUT_OF_STEP = 0.72  # a pause this share of the one before, or less, belongs to no steady rhythm; nor does the reverse
+STILL_S = 0.6  # a sign keeps this far from a blink, or the reaction to it would run into that blink
+
+_MEMORIES_S = (15.0, 120.0)  # a flurry counts at once, and a steady habit for minutes
+_CALM_PER_S = 0.02  # assumed of everyone, as the first double of a flurry gives no warning
+_HIGHEST_CHANCE = 0.55  # or someone who blinks all the time could never give proof enough
+
+
+def reaction_s(burst: Burst, sign_t: float, count: int) -> float:
+    """How long after a sign `count` blinks began, leaving out a startle at the sign. -inf for any other count."""
+    peaks_t = burst.peaks_t
+    if len(peaks_t) > count and 0 <= peaks_t[0] - sign_t <= STARTLE_S:
+        peaks_t = peaks_t[1:]
+    return peaks_t[0] - sign_t if len(peaks_t) == count else -inf
+
+
+class Wearer:
+    """`usual_per_min` and `usual_reaction_s` come from calibration, and `habit` from `habit_at` of an earlier one."""
+
+    def __init__(self, usual_per_min: float, usual_reaction_s: float, t: float, habit: tuple[float, ...]) -> None:
+        self.usual_reaction_s = usual_reaction_s
+        self.slowest_s = usual_reaction_s  # of the answers that last armed the chair
+        self.pause_s = inf  # before the latest burst
+        self.out_of_step = False  # that pause was unlike the one before it
+        self._usual_per_s = usual_per_min / 60
+        self._habit, self._habit_t = habit or (0.0,) * len(_MEMORIES_S), t
+        self._burst_end_t = -inf
+
+    def habit_at(self, t: float) -> tuple[float, ...]:
+        """The unasked bursts that each memory still holds."""
+        pairs = zip(self._habit, _MEMORIES_S, strict=False)
+        return tuple(count * exp((self._habit_t - t) / memory_s) for count, memory_s in pairs)
+
+    def habit_per_s(self, t: float) -> float:
+        pairs = zip(self.habit_at(t), _MEMORIES_S, strict=False)
+        return max(self._usual_per_s, *(count / memory_s for count, memory_s in pairs))
+
+    def blinked(self, burst: Burst) -> None:
+        """Every burst counts as habit, until `charge(t, -1)` says that it was asked for."""
+        before_s, self.pause_s = self.pause_s, burst.peaks_t[0] - self._burst_end_t
+        self.out_of_step = min(before_s, self.pause_s) < OUT_OF_STEP * max(before_s, self.pause_s)
+        self._burst_end_t = burst.peaks_t[-1]
+        self.charge(burst.t, 1)
+
+    def charge(self, t: float, bursts: int) -> None:
+        self._habit, self._habit_t = tuple(max(count + bursts, 0.0) for count in self.habit_at(t)), t
+
+    def answers_needed(self, t: float, risk: float, within_s: float) -> int:
+        """How many answers in a row, each as quick as `within_s`, habit would give with no more than this chance."""
+        chance = min((_CALM_PER_S + self.habit_per_s(t)) * max(within_s, 1.0), _HIGHEST_CHANCE)
+        return ceil(log(risk) / log(chance))
