@@ -3,7 +3,7 @@
 import time
 from collections import deque
 
-from tests.fakes.wire_formats import GANGLION_DATA, mindwave_uuid, muse_uuid
+from tests.fakes.wire_formats import CYTON_OPENING, GANGLION_DATA, mindwave_uuid, muse_uuid
 
 
 class Headset:
@@ -69,6 +69,7 @@ class Cyton(Headset):
     def answer(self, command):
         if command == b"b":
             self.start()
+            self._playing.extendleft(reversed(CYTON_OPENING))
         elif command == b"s":
             self.stop()
         lines = [b"OpenBCI V3 8-16 channel", b"On Board ADS1299 Device ID: 0x3E"]
@@ -132,4 +133,4 @@ class Ganglion2(BleHeadset):
 
 
 class Ganglion3(Ganglion2):
-    revision = b"3.0.2"
+    name, revision = "Ganglion 1.3 (1a2b)", b"3.0.2"

@@ -63,6 +63,13 @@ def cyton(samples_uv):
     ]
 
 
+# As in real logs: five packets left over from the stream before, then zeros with the counter restarted.
+CYTON_OPENING = [
+    Packet(0, None, bytes([0xA0, counter]) + pack([value] * 8, 24) + bytes(6) + b"\xc0")
+    for counter, value in [*((counter, 700_000) for counter in range(83, 88)), (255, 0)]
+]
+
+
 def _sign_in_lowest_bit(counts):
     return counts & ~1 | (counts < 0)
 
@@ -102,14 +109,16 @@ def muse(samples_uv, first_counter=0):
 
 
 def athena(samples_uv):
-    """Four EEG blocks and one of motion in each packet, and 80 % of battery now and then."""
+    """Four EEG blocks and one of motion in each packet, and 80 % of battery now and then, under either tag."""
     packets = []
     for index, counts in _groups(samples_uv, ATHENA_UV, 16):
         fours = enumerate(np.clip(counts + 8192, 0, 16383).reshape(4, -1), start=4 * index)
         blocks = [bytes([0x11, number % 256, 0, 0, 0]) + pack(four, 14, "little") for number, four in fours]
         blocks.insert(index % 4, b"\x47" + bytes(40))
         if index % 4 == 2:
-            blocks.append(b"\x98" + bytes(4) + pack(80 * 256, 16, "little") + bytes(18))
+            blocks.insert(
+                1, bytes([0x88 if index % 8 == 2 else 0x98]) + bytes(4) + pack(80 * 256, 16, "little") + bytes(18)
+            )
         body = pack(index, 16, "little") + bytes(6) + b"".join(blocks)
         packets.append(Packet((index + 1) / 16, muse_uuid(0x13), bytes([len(body) + 1]) + body))
     return packets

@@ -9,6 +9,7 @@ from blinkpilot.control.protocol import Status
 from blinkpilot.device.findings import Finding
 from blinkpilot.device.fitness import require_runnable
 from blinkpilot.device.installation import system_path
+from blinkpilot.headsets.advice import with_hint
 from blinkpilot.headsets.contact import LOST_BELOW
 from blinkpilot.headsets.scan import Reach, headsets_in_reach
 from blinkpilot.headsets.settings import SourceSettings
@@ -31,7 +32,8 @@ def check_radio(source: SourceSettings) -> Iterator[Finding]:
         text, fix = "Bluetooth is switched off", "Run `sudo rfkill unblock bluetooth`."
         yield Finding("FAIL" if needed else "warn", "bluetooth", text, fix)
     elif reach.problems:
-        yield from (Finding("FAIL" if needed else "warn", "bluetooth", it.reason, it.advice) for it in reach.problems)
+        for problem in reach.problems:
+            yield Finding("FAIL" if needed else "warn", "bluetooth", problem.reason, with_hint(problem.advice))
     else:
         yield Finding("ok", "bluetooth", "the adapter is on")
     for found in reach.found:
@@ -71,7 +73,7 @@ def check_through_daemon(status: Status) -> Iterator[Finding]:
     """A headset takes one connection, and the daemon has it or is trying for it."""
     if not status.connected:
         reason, advice = (status.fault.reason, status.fault.advice) if status.fault else ("not connected yet", "")
-        yield Finding("FAIL", "headset", f"{status.source}: {reason}", advice or "Switch the headset on.")
+        yield Finding("FAIL", "headset", f"{status.source}: {reason}", with_hint(advice) or "Switch the headset on.")
         return
     yield Finding("ok", "headset", f"{status.source}: {status.rate_hz:g} Hz, {', '.join(status.channels)}")
     yield from _check_contact(status.channels, status.contact)
@@ -91,8 +93,7 @@ def check_signal(config: Config, models_load: bool) -> Iterator[Finding]:
                 case Ended():
                     break
                 case Down(reason=reason, advice=advice):
-                    hint = "" if info else " Or set `address` under [source] to a headset in reach."
-                    yield Finding("FAIL", "headset", reason, advice + hint)
+                    yield Finding("FAIL", "headset", reason, with_hint(advice))
                     return
     yield from _describe(config, info, contact)
     if info and models_load:

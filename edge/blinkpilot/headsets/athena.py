@@ -14,8 +14,8 @@ INFO = StreamInfo(256.0, ("TP9", "AF7", "AF8", "TP10"), "MuseAthena")
 
 _PACKET_HEADER, _BLOCK_HEADER = 9, 5
 _EEG_CHANNELS = {0x11: 4, 0x12: 8}  # the second half of eight are auxiliary inputs
-_BATTERY, _LONG_BATTERY = 0x98, 0x88  # newer firmware sends the long one, which fills its packet
-_DATA_SIZES = {0x11: 28, 0x12: 28, 0x34: 30, 0x35: 40, 0x36: 40, 0x47: 36, 0x53: 24, _BATTERY: 20}
+_BATTERY_TAGS = (0x98, 0x88)  # newer firmware sends the second
+_DATA_SIZES = {0x11: 28, 0x12: 28, 0x34: 30, 0x35: 40, 0x36: 40, 0x47: 36, 0x53: 24, 0x88: 20, 0x98: 20}
 
 
 class AthenaDecoder:
@@ -37,21 +37,20 @@ class AthenaDecoder:
             data = data[data[0] :]
 
     def _blocks(self, blocks: bytes) -> None:
-        while blocks:
-            tag, body = blocks[0], blocks[_BLOCK_HEADER:]
-            size = max(2, len(body)) if tag == _LONG_BATTERY else _DATA_SIZES.get(tag)
-            if size is None or size > len(body):  # nothing says where the next block starts
-                self.batch.reject(len(blocks))
+        at = 0
+        while at < len(blocks):
+            tag, start = blocks[at], at + _BLOCK_HEADER
+            if tag not in _DATA_SIZES or (end := start + _DATA_SIZES[tag]) > len(blocks):
+                self.batch.reject(len(blocks) - at)  # nothing says where the next block starts
                 return
             if tag in _EEG_CHANNELS:
-                self._eeg(blocks[1], body[:size], _EEG_CHANNELS[tag])
-            elif tag in (_BATTERY, _LONG_BATTERY):
-                self.batch.battery(int.from_bytes(body[:2], "little") / 256)
-            blocks = body[size:]
+                self._eeg(blocks[at + 1], blocks[start:end], _EEG_CHANNELS[tag])
+            elif tag in _BATTERY_TAGS:
+                self.batch.battery(int.from_bytes(blocks[start : start + 2], "little") / 256)
+            at = end
 
     def _eeg(self, counter: int, data: bytes, channels: int) -> None:
         values = bit_fields(data, 14, "little")
         self.batch.lose((counter - self._next) % 256 * len(values) // channels)
         self._next = counter + 1
-        for start in range(0, len(values), channels):
-            self.batch.add(values[start : start + len(INFO.channels)])
+        self.batch.add(values if channels == len(INFO.channels) else values[:4] + values[8:12])

@@ -6,6 +6,7 @@ from dataclasses import astuple, dataclass
 from typing import Literal, Protocol, TypeVar
 
 from blinkpilot.errors import BlinkpilotError
+from blinkpilot.headsets.advice import with_hint
 from blinkpilot.stream import Chunk, StreamInfo
 
 Stage = Literal["find", "connect", "start", "stream"]  # the steps of one attempt, in order
@@ -16,7 +17,7 @@ class LinkError(BlinkpilotError):
     """The headset cannot be reached, or has gone. Trying again may work; any other BlinkpilotError will not."""
 
     def __init__(self, reason: str, advice: str = "", stage: Stage = "connect") -> None:
-        super().__init__(f"{reason}. {advice}" if advice else reason)
+        super().__init__(f"{reason}. {with_hint(advice)}" if advice else reason)
         self.reason, self.advice, self.stage = reason, advice, stage
 
 

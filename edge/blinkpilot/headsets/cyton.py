@@ -23,6 +23,9 @@ SIGNS = Signs("a USB serial chip like a Cyton's dongle", usb_ids=((0x0403, 0x601
 REPLY_TIMEOUT_S = 4.0
 USB_SERIAL_DEVICES = Path("/sys/bus/usb-serial/devices")
 
+# A stream begins with a few packets left over from the last one, then one of zeros: a dip of millivolts.
+OPENING_PACKETS = 16
+
 _SIZE = 33
 # Each packet must be followed by the start of another: one time in 16, a cut packet has a stop byte in its place.
 _RUN = re.compile(b"(?:\xa0.{31}[\xc0-\xcf](?=\xa0)){1,256}", re.DOTALL)
@@ -34,11 +37,12 @@ _LUMP_S, _LUMPS_TO_WARN = 0.25, 3
 class CytonDecoder:
     """With a Daisy, even packets hold channels 9 to 16 and the odd ones after them 1 to 8, so the rate halves."""
 
-    def __init__(self, daisy: bool) -> None:
+    def __init__(self, daisy: bool, skipped: int = 0) -> None:
+        """The first `skipped` good packets give no samples."""
         self.info = StreamInfo(125.0, CHANNELS, "Cyton") if daisy else StreamInfo(250.0, CHANNELS[:8], "Cyton")
         self._daisy, self._batch = daisy, Batch(len(self.info.channels), UV_PER_COUNT)
         self.counts = self._batch.counts
-        self._held = b""
+        self._held, self._to_skip = b"", skipped
         self._synchronised = False
         self._next_packet = 0  # the counter, unwrapped
         self._next_pair: int | None = None
@@ -75,7 +79,9 @@ class CytonDecoder:
         missed = (counter - self._next_packet) % 256
         pair, is_odd = divmod(self._next_packet + missed, 2)
         self._next_packet += missed + 1
-        if not self._daisy:
+        if self._to_skip:
+            self._to_skip -= 1
+        elif not self._daisy:
             self._batch.lose(missed)
             self._batch.add(values)
         elif self._next_pair is None:
@@ -121,7 +127,7 @@ def connect(where: str, settings: SourceSettings) -> Connection:
         banner = _ask(port, b"v", rb"OpenBCI.*\$\$\$")  # soft reset
         _ask(port, b"d", rb"\$\$\$")  # default gain, which the scale assumes
         port.write(b"b")
-        return CytonConnection(port, CytonDecoder(daisy=b"On Daisy" in banner))
+        return CytonConnection(port, CytonDecoder(daisy=b"On Daisy" in banner, skipped=OPENING_PACKETS))
 
 
 def _ask(port: SerialPort, command: bytes, answer: bytes) -> bytes:

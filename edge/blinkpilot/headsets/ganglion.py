@@ -1,10 +1,16 @@
 """OpenBCI's Ganglion. A packet is an ID, then two samples of four channels in 18- or 19-bit fields."""
 
+import re
+from collections import deque
+from functools import cache
+
+import numpy as np
+
 from blinkpilot.headsets.connection import Connection, Signs, closed_on_error
 from blinkpilot.headsets.packets import Batch, bit_fields
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.headsets.transports.ble import BleConnection, Peripheral
-from blinkpilot.stream import StreamInfo
+from blinkpilot.stream import Floats, StreamInfo
 
 SERVICE = "0000fe84-0000-1000-8000-00805f9b34fb"
 DATA, COMMAND = (f"2d30c08{part}-f39f-4ce6-923f-3484ea480596" for part in "23")
@@ -14,7 +20,10 @@ INFO = StreamInfo(200.0, ("Fp1", "Fp2", "Ch3", "Ch4"), "Ganglion")  # source.cha
 SIGNS = Signs("OpenBCI Ganglion", SERVICE, ble_names=("Ganglion", "Simblee"))
 
 _PACKET_SIZE, _LAST_SAMPLE_ID = 20, 200  # higher IDs carry impedances and text
-_BRIDGED_SAMPLES = 4
+_CYCLE = 201  # samples, on firmware 2
+_HUM_PERIOD = 20  # samples: whole cycles of both mains frequencies
+_SHIFT_KEPT = 0.995  # from one packet to the next: it fades in about two seconds
+_NAME = re.compile(r"ganglion(?:-| [0-9.]+ \()([0-9a-f]{4})\)?")
 
 
 class GanglionDecoder:
@@ -47,30 +56,67 @@ class GanglionDecoder:
 class DeltaDecoder(GanglionDecoder):
     """Firmware 2: ID 0 is one whole sample, and the 100 packets after it say how far each sample falls.
 
-    A lost packet leaves a wrong offset until the next ID 0, where the signal steps back. After a short loss the
-    step is small. After a longer one it could pass for a blink, so samples are dropped until then.
+    After a loss the level is a guess, until the next ID 0 gives the true one. A step there would end a pulse as long
+    as a blink. So the signal goes on from the guess, and its shift from the truth fades slowly.
     """
 
-    _last: list[int] | None = None  # in counts
+    def __init__(self) -> None:
+        super().__init__()
+        self._recent: deque[list[int]] = deque(maxlen=_HUM_PERIOD)  # in counts, with guesses for those lost
+        self._shift = [0.0] * 4  # of `_recent` from the truth, as far as is known
+        self._guessed = False  # since the last whole sample
 
     def _decode(self, data: bytes) -> None:
-        place = data[0] and 2 * ((data[0] - 1) % 100) + 1  # in the cycle's 201 samples
-        missed = (place - self._next) % 201
+        place = data[0] and 2 * ((data[0] - 1) % 100) + 1
+        missed = (place - self._next) % _CYCLE
         self._next = place + (2 if place else 1)
-        self.batch.lose(missed)
+        if missed and self._recent:
+            self.batch.lose(missed)
+            self._recent.extend(self._guess(missed))
+            self._guessed = True
         if not place:
-            self._last = bit_fields(data[1:13], 24, signed=True)
-            self.batch.add(self._last)
-        elif self._last is None or missed > _BRIDGED_SAMPLES:
-            self._last = None
-            self.batch.lose(2)
-        else:
-            width = 18 if data[0] <= 100 else 19
-            # The sign is the lowest bit. In a fall of hundreds of µV the top bit differs from it.
-            falls = [field - ((field & 1) << width) for field in bit_fields(data[1 : 1 + width], width)]
-            for sample in (falls[:4], falls[4:]):
-                self._last = [value - fall for value, fall in zip(self._last, sample, strict=True)]
-                self.batch.add(self._last)
+            self._add_whole(bit_fields(data[1:13], 24, signed=True))
+        elif self._recent:
+            self._add_falls(data, 18 if data[0] <= 100 else 19)
+
+    def _add_whole(self, truth: list[int]) -> None:
+        if self._guessed:
+            self._shift = [float(guess - value) for guess, value in zip(self._guess(1)[0], truth, strict=True)]
+            self._guessed = False
+        self._recent.append([value + int(shift) for value, shift in zip(truth, self._shift, strict=True)])
+        self.batch.add(self._recent[-1])
+
+    def _add_falls(self, data: bytes, width: int) -> None:
+        # The sign is the lowest bit. In a fall of hundreds of µV the top bit differs from it.
+        falls = [field - ((field & 1) << width) for field in bit_fields(data[1 : 1 + width], width)]
+        for channel, shift in enumerate(self._shift):
+            if fading := int(shift):
+                self._shift[channel] *= _SHIFT_KEPT
+                falls[channel] += fading - int(self._shift[channel])
+        for sample in (falls[:4], falls[4:]):
+            self._recent.append([value - fall for value, fall in zip(self._recent[-1], sample, strict=True)])
+            self.batch.add(self._recent[-1])
+
+    def _guess(self, count: int) -> list[list[int]]:
+        """The next samples, if only the hum went on. Hum can be larger than a blink, so it cannot be left out."""
+        if len(self._recent) < _HUM_PERIOD:
+            return [self._recent[-1]] * count
+        hum = _hum_finder() @ np.array(self._recent)
+        return (hum[np.arange(count) % _HUM_PERIOD] - hum[-1] + self._recent[-1]).round().astype(int).tolist()
+
+
+@cache
+def _hum_finder() -> Floats:
+    """Takes one period of samples to the hum in them, which the next period repeats."""
+    t_s = np.arange(_HUM_PERIOD) / INFO.rate_hz
+    hum = np.array([wave(2 * np.pi * hz * t_s) for hz in (50, 60) for wave in (np.sin, np.cos)]).T
+    return hum @ np.linalg.pinv(np.column_stack((hum, np.vander(t_s / t_s[-1], 4))))[:4]
+
+
+def name_key(name: str) -> str:
+    """Firmware 3.0.2 renames Ganglion-1a2b to Ganglion 1.3 (1a2b). It is the same board, so either name finds it."""
+    match = _NAME.fullmatch(name.casefold())
+    return f"ganglion-{match[1]}" if match else name.casefold()
 
 
 def expected_info(where: str) -> StreamInfo:
@@ -78,7 +124,7 @@ def expected_info(where: str) -> StreamInfo:
 
 
 def connect(where: str, settings: SourceSettings) -> Connection:
-    with closed_on_error(Peripheral(where, SERVICE, settings.adapter)) as board:
+    with closed_on_error(Peripheral(where, SERVICE, settings.adapter, name_key)) as board:
         firmware_3 = board.has(SOFTWARE_REVISION) and board.read(SOFTWARE_REVISION).startswith(b"3")
         board.subscribe(DATA)
         board.write(COMMAND, b"b")

@@ -30,6 +30,7 @@ KINDS = {
     "cyton": Kind("blinkpilot.headsets.cyton", "/dev/ttyUSB0"),
     "ganglion": Kind("blinkpilot.headsets.ganglion", "Ganglion-1a2b"),
     "muse": Kind("blinkpilot.headsets.muse", "Muse-1A2B"),
+    "lsl": Kind("blinkpilot.headsets.lsl", "BioAmpDataStream"),
     "file": Kind(None, "recording.edf"),
     "sim": Kind(None, "drive", r".*", reports_contact=True),
 }
@@ -40,6 +41,9 @@ class SourceSettings(Section, frozen=True, kw_only=True):
     adapter: str | None = None  # such as "hci1"; None leaves the choice to the system
     channels: tuple[str, ...] = ()  # where the electrodes are, in input order; inputs past these are dropped
     rfcomm_channel: Annotated[int, msgspec.Meta(ge=1, le=30)] = 1
+    # For an lsl: stream that does not say, or says wrongly:
+    uv_per_unit: Annotated[float, msgspec.Meta(ge=1e-9, le=1e9)] | None = None
+    rails: tuple[float, float] | None = None  # the lowest and highest value that it can hold, in its own unit
 
     def __post_init__(self) -> None:
         if ":" not in self.address or self.kind not in KINDS:
@@ -49,6 +53,8 @@ class SourceSettings(Section, frozen=True, kw_only=True):
             raise ValueError(f"source {self.address!r} is incomplete. Write it like {self.kind}:{kind.example}")
         if self.adapter is not None and not re.fullmatch(r"hci[0-9]{1,3}", self.adapter):
             raise ValueError(f"adapter '{self.adapter}' is not an adapter's name. Write it like hci1")
+        if self.rails and not -1e15 < self.rails[0] < self.rails[1] < 1e15:
+            raise ValueError("rails must be the lowest value and then the highest. Write it like [0, 4095]")
         if self.channels:
             from blinkpilot.stream import channel_key  # brings NumPy, which a configuration otherwise does without
 

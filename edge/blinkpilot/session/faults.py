@@ -19,7 +19,7 @@ BACKLOG = Trouble(
     "If this repeats, bring the headset closer and charge it, then switch the chair off and on.",
 )
 LOSSES = Trouble("too many samples are being lost", "Bring the headset closer, or use a USB Bluetooth adapter.")
-NOT_FINITE = Trouble("values that are not finite", "Switch the headset off and on. In a file, look for empty cells.")
+NOT_FINITE = Trouble("values that are not finite", "Switch the headset off and on. A recording may have empty cells.")
 STOP_SWITCH = Trouble("the stop switch is open", "Release the stop switch. If it is released, check its wires.")
 STOP_REQUEST = Trouble("stopped on request", "The wearer can arm it again.")
 MODEL_CHANGE = Trouble("the model or its settings changed", "The wearer can arm it again.")
@@ -39,7 +39,7 @@ def bad_signal(flaw: str, channels: Sequence[str]) -> Trouble:
 
 
 def output_failure(failure: str) -> Trouble:
-    return Trouble(failure, "Check the cable to the motor driver, then switch the chair off and on.")
+    return Trouble(failure, "Do not use the motors until this is mended. Whoever wired the chair should check it.")
 
 
 def exception(error: BaseException) -> Trouble:

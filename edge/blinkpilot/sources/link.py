@@ -11,6 +11,7 @@ from typing import Self
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event
+from blinkpilot.headsets import advice
 from blinkpilot.headsets.connection import MAX_WAIT_S, Connection, Counts, LinkError, Stage
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.sources import opening
@@ -185,10 +186,8 @@ class Link:
             return LinkError(reason, "Check its battery, and switch it off and on.", "stream")
         counts = self._tally[1]
         if counts.stray_bytes or counts.bad_packets:
-            advice = f"Check that {self._settings.address} is this kind of headset."
-            return LinkError("data arrives, but it holds no samples", advice, "start")
-        advice = "Switch the headset off and on. On a Pi, try with Wi-Fi off or with a USB Bluetooth adapter."
-        return LinkError("connected, but no samples came", advice, "start")
+            return LinkError("data arrives, but it holds no samples", advice.WRONG_KIND, "start")
+        return LinkError("connected, but no samples came", advice.OFF_AND_ON, "start")
 
     def _report(self, down: Down) -> None:
         if down != self._last_down:

@@ -39,7 +39,8 @@ def expected_info(settings: SourceSettings) -> StreamInfo | None:
     Raises BlinkpilotError for a source that can never work. The true rate and channels come with the connection.
     """
     expect = getattr(_driver(settings), "expected_info", None)
-    return _named(expect(settings.where), settings) if expect else None
+    info = expect(settings.where) if expect else None
+    return _named(info, settings) if info else None
 
 
 def _named(info: StreamInfo, settings: SourceSettings) -> StreamInfo:

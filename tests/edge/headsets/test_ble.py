@@ -65,6 +65,13 @@ def test_another_headset_with_a_similar_name_is_not_taken(bus):
     assert "Connect" not in bluez.calls
 
 
+def test_a_ganglion_is_found_by_its_old_name_after_new_firmware_renames_it(bus):
+    with FakeBluez(bus, headsets.Ganglion3([])):
+        opening.connect(SourceSettings(address="ganglion:Ganglion-1A2B")).close()
+        with pytest.raises(LinkError, match="not in reach"):
+            opening.connect(SourceSettings(address="ganglion:Ganglion-1a2c"))
+
+
 def test_a_headset_that_connects_but_sends_nothing_is_never_up(bus):
     with FakeBluez(bus, headsets.Muse([])), Link(MUSE, patience=Patience(first_samples_s=0.1)) as link:
         news = wait_for(link, Up | Down, "samples")
@@ -72,7 +79,7 @@ def test_a_headset_that_connects_but_sends_nothing_is_never_up(bus):
 
 
 def test_the_wrong_kind_of_headset_fails_at_the_start_and_is_let_go(bus):
-    with FakeBluez(bus, headsets.Ganglion3([])) as bluez, Link(SourceSettings(address="muse:Ganglion-1a2b")) as link:
+    with FakeBluez(bus, headsets.Ganglion2([])) as bluez, Link(SourceSettings(address="muse:Ganglion-1a2b")) as link:
         assert "kind of headset" in wait_for(link, Down, "stage='start'").advice
         assert "Disconnect" in bluez.calls
 
@@ -81,7 +88,7 @@ def test_it_survives_bluez_being_killed_and_restarted(bus):
     with Link(MUSE, patience=QUICK) as link:
         with FakeBluez(bus, headsets.Muse(PACKETS)):
             wait_for(link, Up)
-        assert "systemctl restart bluetooth" in wait_for(link, Down, "the Bluetooth service is not running").advice
+        assert "Switch the chair off and on" in wait_for(link, Down, "the Bluetooth service is not running").advice
         with FakeBluez(bus, headsets.Muse(PACKETS)):
             wait_for(link, Up)
             link.close()

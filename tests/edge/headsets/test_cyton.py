@@ -77,7 +77,7 @@ def test_a_board_left_streaming_is_reset_and_is_stopped_again_afterwards(tmp_pat
     port, settings = _board(tmp_path, headset)
     with port:
         with Link(settings) as link:
-            np.testing.assert_allclose(samples_of(stream(link, len)[1])[0], SIGNALS[False][0], atol=0.012)
+            np.testing.assert_allclose(samples_of(stream(link, len)[1])[0], SIGNALS[False][10], atol=0.012)
         until(lambda: len(headset.commands) == 5)
     assert b"".join(headset.commands) == b"svdbs"
 

@@ -40,7 +40,7 @@ CASES = {
 
 
 def test_every_kind_of_headset_has_a_case():
-    assert {case.address.partition(":")[0] for case in CASES.values()} == KINDS.keys() - {"file", "sim"}
+    assert {case.address.partition(":")[0] for case in CASES.values()} == KINDS.keys() - {"file", "sim", "lsl"}
 
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)

@@ -45,18 +45,19 @@ def test_firmware_2_follows_the_signal(width):
     )
 
 
-@pytest.mark.parametrize(("packets_lost", "gap"), [(1, range(19, 21)), (10, range(19, 201))])
-def test_firmware_2_bridges_a_short_loss_but_waits_for_a_whole_sample_after_a_long_one(packets_lost, gap):
-    packets = wire_formats.ganglion_2(SIGNAL)
-    got = with_gaps(notify(DeltaDecoder(), packets[:10] + packets[10 + packets_lost :]))
-    assert np.flatnonzero(np.isnan(got[:, 0])).tolist() == list(gap)
-    np.testing.assert_allclose(got[201:], SIGNAL[201:], atol=0.1)
-
-
 @given(st.sets(st.integers(1, 201), max_size=60))
-def test_firmware_2_keeps_time_whatever_is_lost(lost):
+def test_firmware_2_loses_only_the_samples_of_lost_packets(lost):
     packets = [packet for index, packet in enumerate(wire_formats.ganglion_2(SIGNAL)) if index not in lost]
-    np.testing.assert_allclose(with_gaps(notify(DeltaDecoder(), packets))[402:], SIGNAL[402:], atol=0.1)
+    got = with_gaps(notify(DeltaDecoder(), packets))
+    assert (len(got), np.isnan(got[:, 0]).sum()) == (len(SIGNAL), 2 * len(lost) - (101 in lost))
+
+
+def test_firmware_2_returns_to_the_true_level_slowly_after_a_loss_hid_a_change():
+    signal = np.where(np.arange(201 * 12) < 100, 0.0, 200.0)[:, None].repeat(4, axis=1)
+    packets = wire_formats.ganglion_2(signal)
+    got = samples_of(notify(DeltaDecoder(), packets[:49] + packets[52:]))
+    assert np.abs(np.diff(got, axis=0)).max() < 1.1
+    assert got[-1] == pytest.approx(200, abs=1)
 
 
 def test_firmware_2_joined_in_mid_cycle_starts_at_the_next_whole_sample():

@@ -138,10 +138,7 @@ def test_garbage_is_told_from_silence(tmp_path):
     with PtyHeadset(tmp_path / "tty", headsets.MindWave([Packet(0.01, None, b"$GPGGA,0\r\n")])) as port:
         settings = SourceSettings(address=f"thinkgear:{port.where}")
         with Link(settings, patience=Patience(first_samples_s=0.2)) as link:
-            assert (
-                wait_for(link, Down, "holds no samples").advice
-                == f"Check that {settings.address} is this kind of headset."
-            )
+            assert "this kind of headset" in wait_for(link, Down, "holds no samples").advice
 
 
 def test_many_drops_leak_no_descriptor_and_no_thread(tmp_path):

@@ -89,9 +89,9 @@ def test_athena_gaps_come_from_the_counter_and_packets_may_share_a_notification(
 
 
 @pytest.mark.parametrize(
-    ("tail", "battery", "bad_packets"), [(b"\x88" + bytes(4) + b"\x00\x32" + bytes(99), [50], 0), (b"\x77" * 9, [], 1)]
+    ("tail", "battery", "bad_packets"), [(b"\x88" + bytes(4) + b"\x00\x32" + bytes(18), [50], 0), (b"\x77" * 9, [], 1)]
 )
-def test_athena_blocks_of_eight_channels_optics_and_no_fixed_size(tail, battery, bad_packets):
+def test_athena_blocks_of_eight_channels_optics_battery_and_no_known_size(tail, battery, bad_packets):
     eeg = b"\x12" + bytes(4) + wire_formats.pack(8192 + np.arange(16), 14, "little")
     body = bytes(8) + b"\x34" + bytes(34) + eeg + tail
     decoder = _athena()

@@ -76,7 +76,7 @@ def test_each_attempt_has_a_new_socket_and_the_first_error_is_the_one_reported(k
         (_error(errno.EHOSTUNREACH), "Switch Bluetooth on"),
         (_error(errno.EBUSY), "Another program"),
         (_error(errno.EAFNOSUPPORT), "kernel"),
-        (_error(errno.EIO), "doctor"),
+        (_error(errno.EIO), "off and on"),
     ],
 )
 def test_each_error_is_explained(kernel, error, advice):

@@ -86,7 +86,7 @@ def test_naming_the_electrodes_keeps_only_those_inputs(tmp_path):
     with PtyHeadset(tmp_path / "tty", board), Link(settings, opening.connect_metered) as link:
         info, chunks = stream(link, lambda chunks: any(chunk.contact for chunk in chunks))
     assert info == StreamInfo(250, ("AF7", "AF8"), "Cyton")
-    np.testing.assert_allclose(samples_of(chunks)[:125], signal[:125, :2], atol=0.012)
+    np.testing.assert_allclose(samples_of(chunks)[:125], signal[10:135, :2], atol=0.012)
     assert next(chunk.contact for chunk in chunks if chunk.contact) == (1, 1)
 
 

@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import time
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from typing import Any, Protocol, TypeVar
 
 from bleak import BleakAdapter, BleakClient, BleakScanner
@@ -11,6 +11,7 @@ from bleak.backends.characteristic import BleakGATTCharacteristic
 from bleak.backends.device import BLEDevice
 from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError, BleakError
 
+from blinkpilot.headsets import advice
 from blinkpilot.headsets.connection import LinkError, Stage
 from blinkpilot.headsets.packets import Batch
 from blinkpilot.headsets.transports.wire import BATCH_S
@@ -18,12 +19,11 @@ from blinkpilot.stream import Chunk, StreamInfo
 
 SCAN_S, CONNECT_TIMEOUT_S, CALL_TIMEOUT_S = 8.0, 20.0, 3.0
 
-_SWITCH_ON = "Switch it on, bring it closer, and close any app that is connected to it."
 _ADVICE: dict[Stage, str] = {
-    "find": "Check source.adapter, and that Bluetooth is running: sudo systemctl restart bluetooth",
-    "connect": "Switch the headset off and on. On a Pi, try with Wi-Fi off or with a USB Bluetooth adapter.",
-    "start": "Check the kind of headset, switch it off and on, and clear its cache: bluetoothctl remove ADDRESS",
-    "stream": "Check the headset's battery, and keep it near.",
+    "find": advice.BLUETOOTH_STUCK,
+    "connect": advice.OFF_AND_ON,
+    "start": advice.WRONG_KIND,
+    "stream": advice.KEEP_NEAR,
 }
 
 T = TypeVar("T")
@@ -40,8 +40,7 @@ class Radio:
         try:
             return self.runner.run(asyncio.wait_for(work, timeout_s))
         except BleakBluetoothNotAvailableError as error:
-            advice = "Switch Bluetooth on: sudo rfkill unblock bluetooth && bluetoothctl power on"
-            raise LinkError(f"cannot {doing}: {error.args[0].rstrip('.')}", advice, stage) from None
+            raise LinkError(f"cannot {doing}: {error.args[0].rstrip('.')}", advice.BLUETOOTH_OFF, stage) from None
         except (BleakError, OSError, EOFError) as error:
             raise LinkError(f"cannot {doing}: {_cause(error)}", _ADVICE[stage], stage) from None
 
@@ -62,16 +61,16 @@ def _cause(error: Exception) -> str:
 
 
 class Peripheral:
-    """A connected headset, found by its exact name or address."""
+    """A connected headset, found by its address or its name. Two names are the same if their `key` is."""
 
-    def __init__(self, where: str, service: str, adapter: str | None) -> None:
-        self._where, self._radio = where, Radio(adapter)
+    def __init__(self, where: str, service: str, adapter: str | None, key: Callable[[str], str] = str.casefold) -> None:
+        self._where, self._key, self._radio = where, key, Radio(adapter)
         self._inbox: list[tuple[str, bytes]] = []
         self._next_read_s = 0.0
         try:
             device = self._radio.call(self._find(service), "find", f"look for {where}", SCAN_S + CALL_TIMEOUT_S)
             if device is None:
-                raise LinkError(f"{where} is not in reach", f"{_SWITCH_ON} `blinkpilot doctor` lists names.", "find")
+                raise LinkError(f"{where} is not in reach", advice.NOT_IN_REACH, "find")
             self._client = BleakClient(device, timeout=CONNECT_TIMEOUT_S)
             self._radio.call(self._client.connect(), "connect", f"connect to {where}", CONNECT_TIMEOUT_S + 1)
         except BaseException:
@@ -80,7 +79,7 @@ class Peripheral:
 
     async def _find(self, service: str) -> BLEDevice | None:
         def wanted(device: BLEDevice, _: object = None) -> bool:
-            return self._where.casefold() in (device.address.casefold(), (device.name or "").casefold())
+            return self._key(self._where) in (self._key(device.address), self._key(device.name or ""))
 
         held = next(filter(wanted, await self._radio.connected([service])), None)
         return held or await BleakScanner.find_device_by_filter(wanted, SCAN_S, bluez=self._radio.bluez)

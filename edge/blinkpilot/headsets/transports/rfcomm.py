@@ -9,6 +9,7 @@ import struct
 import sys
 
 from blinkpilot.errors import BlinkpilotError
+from blinkpilot.headsets import advice
 from blinkpilot.headsets.connection import MAX_WAIT_S, LinkError
 from blinkpilot.headsets.transports.wire import BATCH_S
 
@@ -16,30 +17,25 @@ ADDRESS = re.compile(r"[0-9A-Fa-f]{2}(:[0-9A-Fa-f]{2}){5}")
 CONNECT_TIMEOUT_S = 15.0
 _BTPROTO_HCI, _BTPROTO_RFCOMM, _HCIGETDEVINFO = 1, 3, 0x800448D3  # from the kernel's bluetooth headers
 
-_SWITCH_ON = "Switch the headset on, check its battery, and bring it closer."
-_PAIR = "Pair it again with PIN 0000: in bluetoothctl, `remove`, `scan on`, `pair` and `trust` its address."
-_NO_ADAPTER = "Switch Bluetooth on: sudo rfkill unblock bluetooth && bluetoothctl power on"
-_NO_KERNEL = "This system's kernel offers no Bluetooth here. Run outside any container, and load the rfcomm module."
-_TAKEN = "Another program or device is connected to the headset. Close it, or switch the headset off and on."
 ADVICE = {
-    errno.EHOSTDOWN: _SWITCH_ON,
-    errno.ETIMEDOUT: _SWITCH_ON,
-    errno.ECONNRESET: _SWITCH_ON,
-    errno.ECONNABORTED: _SWITCH_ON,
-    errno.ENOTCONN: _SWITCH_ON,
-    errno.ECONNREFUSED: f"{_PAIR} If it is paired, check source.rfcomm_channel.",
-    errno.EACCES: _PAIR,
-    errno.EBADE: _PAIR,  # the headset has forgotten the key
-    errno.EHOSTUNREACH: _NO_ADAPTER,
-    errno.ENETDOWN: _NO_ADAPTER,
-    errno.ENODEV: "Plug the Bluetooth adapter in, and check source.adapter.",
-    errno.EBUSY: _TAKEN,
-    errno.EALREADY: _TAKEN,
-    errno.EADDRINUSE: _TAKEN,
-    errno.EBADFD: "Restart Bluetooth: sudo systemctl restart bluetooth",
-    errno.EPERM: "Allow AF_BLUETOOTH in the service's RestrictAddressFamilies.",
-    errno.EAFNOSUPPORT: _NO_KERNEL,
-    errno.EPROTONOSUPPORT: _NO_KERNEL,
+    errno.EHOSTDOWN: advice.SWITCH_ON,
+    errno.ETIMEDOUT: advice.SWITCH_ON,
+    errno.ECONNRESET: advice.SWITCH_ON,
+    errno.ECONNABORTED: advice.SWITCH_ON,
+    errno.ENOTCONN: advice.SWITCH_ON,
+    errno.ECONNREFUSED: advice.PAIR,
+    errno.EACCES: advice.PAIR,
+    errno.EBADE: advice.PAIR,  # the headset has forgotten the key
+    errno.EHOSTUNREACH: advice.BLUETOOTH_OFF,
+    errno.ENETDOWN: advice.BLUETOOTH_OFF,
+    errno.ENODEV: advice.BLUETOOTH_STUCK,
+    errno.EBADFD: advice.BLUETOOTH_STUCK,
+    errno.EBUSY: advice.TAKEN,
+    errno.EALREADY: advice.TAKEN,
+    errno.EADDRINUSE: advice.TAKEN,
+    errno.EPERM: advice.BLUETOOTH_FORBIDDEN,
+    errno.EAFNOSUPPORT: advice.BLUETOOTH_MISSING,
+    errno.EPROTONOSUPPORT: advice.BLUETOOTH_MISSING,
 }
 
 
@@ -70,19 +66,19 @@ class RfcommSocket:
                 self._socket.close()
                 raise
         except OSError as error:
-            cause, advice = _explain(error)
-            raise LinkError(f"cannot connect to {self._address}: {cause}", advice) from None
+            cause, remedy = _explain(error)
+            raise LinkError(f"cannot connect to {self._address}: {cause}", remedy) from None
 
     def read(self) -> bytes:
         try:
             if data := self._socket.recv(1 << 16):
                 return data
-            cause, advice = "the headset closed it", _SWITCH_ON
+            cause, remedy = "the headset closed it", advice.SWITCH_ON
         except OSError as error:
             if error.errno is None:  # our own time-out; the kernel's ETIMEDOUT is a dead link
                 return b""
-            cause, advice = _explain(error)
-        raise LinkError(f"lost the link to {self._address}: {cause}", advice, "stream")
+            cause, remedy = _explain(error)
+        raise LinkError(f"lost the link to {self._address}: {cause}", remedy, "stream")
 
     def close(self) -> None:
         self._socket.close()
@@ -90,7 +86,7 @@ class RfcommSocket:
 
 def _explain(error: OSError) -> tuple[str, str]:
     number = errno.ETIMEDOUT if isinstance(error, TimeoutError) else error.errno or 0
-    return os.strerror(number) if number else str(error), ADVICE.get(number, "Run `blinkpilot doctor`.")
+    return os.strerror(number) if number else str(error), ADVICE.get(number, advice.OFF_AND_ON)
 
 
 def _address_of(adapter: str, family: int) -> str:

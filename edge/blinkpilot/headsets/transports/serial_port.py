@@ -9,17 +9,16 @@ from collections.abc import Iterator
 
 import serial
 
+from blinkpilot.headsets import advice
 from blinkpilot.headsets.connection import MAX_WAIT_S, LinkError, Stage
 from blinkpilot.headsets.transports.wire import BATCH_S
 
-_IN_USE = "Close the other program that has it open, or stop the service: sudo systemctl stop blinkpilot"
 _ADVICE = {
-    errno.ENOENT: "Plug the dongle in, or give a Bluetooth headset's address; `blinkpilot doctor` lists what is here.",
-    errno.EACCES: "Add this user to the dialout group (sudo adduser $USER dialout), and log in again.",
-    errno.EBUSY: _IN_USE,
-    errno.EAGAIN: _IN_USE,
-    errno.EHOSTDOWN: "Switch the headset on and bring it closer.",
-    errno.ECONNREFUSED: "Pair the headset again, with PIN 0000.",
+    errno.EACCES: advice.PORT_FORBIDDEN,
+    errno.EBUSY: advice.PORT_IN_USE,
+    errno.EAGAIN: advice.PORT_IN_USE,
+    errno.EHOSTDOWN: advice.SWITCH_ON,
+    errno.ECONNREFUSED: advice.PAIR,
 }
 
 
@@ -31,9 +30,8 @@ class SerialPort:
         except OSError as error:
             number = error.errno or 0
             cause = "it is in use" if number == errno.EAGAIN else os.strerror(number) if number else "not a serial port"
-            advice = _ADVICE.get(number, "Check the path, and plug the dongle in again.")
             stage: Stage = "find" if number == errno.ENOENT else "connect"
-            raise LinkError(f"cannot open {path}: {cause}", advice, stage) from None
+            raise LinkError(f"cannot open {path}: {cause}", _ADVICE.get(number, advice.PLUG_IN), stage) from None
         self._descriptors = (self._port.fileno(),)
 
     def read(self) -> bytes:
