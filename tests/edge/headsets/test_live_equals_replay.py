@@ -10,6 +10,7 @@ import pytest
 from blinkpilot.config import load_config
 from blinkpilot.events import Gesture
 from blinkpilot.files import open_recording
+from blinkpilot.headsets.cyton import OPENING_PACKETS
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.session.bundles import load_bundles
 from blinkpilot.session.replay import Replayer
@@ -27,6 +28,8 @@ def worn(request, data, tmp_path):
     recording = open_recording(data / "gestures" / request.param)
     signal = np.pad(recording.samples(), ((0, 500), (0, 0)), mode="reflect")
     if recording.info.headset == "Cyton":
+        skipped = OPENING_PACKETS - len(wire_formats.CYTON_OPENING)
+        signal = np.pad(signal, ((skipped, 0), (0, 0)), mode="edge")
         unused_inputs_railed = np.pad(signal, ((0, 0), (0, 6)), constant_values=-187_500)
         fake = PtyHeadset(tmp_path / "tty", headsets.Cyton(wire_formats.cyton(unused_inputs_railed)))
     else:

@@ -46,4 +46,4 @@ def test_a_headset_in_use_is_listed_though_it_does_not_advertise(bus, monkeypatc
         bluez.hold_link()
         until(lambda: bluez.connected)
         (found,) = headsets_in_reach(SourceSettings(), seconds=0.05).found
-    assert found == Found("ganglion:00:55:DA:B0:1A:2B", "Ganglion-1a2b (connected to this machine)")
+    assert found == Found("ganglion:00:55:DA:B0:1A:2B", "Ganglion 1.3 (1a2b) (connected to this machine)")

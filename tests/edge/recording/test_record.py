@@ -48,7 +48,7 @@ def record(tmp_path, monkeypatch):
         def connect(settings):
             return Scripted(scripts.pop(0) if scripts else [])
 
-        monkeypatch.setattr(guided, "Link", partial(Link, connect=connect))
+        monkeypatch.setattr(guided, "connect_metered", connect)
         return main(["record", "-o", str(tmp_path / "a.edf"), "--source", "sim:", *flags])
 
     return record
