@@ -18,6 +18,7 @@ fail() { printf 'install.sh: %s\n' "$*" >&2 && exit 1; }
 profiles() { basename -s .toml "$checkout"/deploy/examples/*.toml | paste -sd ' '; }
 has_systemd() { [[ -d /run/systemd/system ]]; }
 as_service() { (cd / && runuser -u blinkpilot -- "$@"); }
+setup() { "$release/bin/python" -m blinkpilot.device.setup "$@"; }
 
 usage() {
     cat <<EOF
@@ -62,7 +63,8 @@ install_packages() {
     local missing=() package lgpio=''
     # python3-lgpio is in Raspberry Pi OS alone. PyPI has no build of it for Python 3.13.
     if [[ -e /etc/rpi-issue ]]; then lgpio=python3-lgpio; fi
-    for package in python3-venv libgomp1 bluez rfkill espeak-ng avahi-daemon $lgpio; do
+    # The compiler is for RPi.GPIO, whose own Debian package cannot stand beside the rpi-lgpio of Raspberry Pi OS.
+    for package in python3-venv python3-dev gcc libc6-dev libgomp1 bluez rfkill espeak-ng avahi-daemon $lgpio; do
         [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
     done
     if ((${#missing[@]})); then
@@ -102,7 +104,8 @@ build_release() {
     local pip=(env TMPDIR=/var/tmp "$release/bin/pip" install --quiet --no-cache-dir --only-binary :all:)
     "${pip[@]}" "${checkout}[console,train]" ||
         fail "pip failed, and the running release is untouched. Check the network and the free space (1 GB)."
-    link_system_lgpio || "${pip[@]}" 'lgpio>=0.2.2' || echo "There is no lgpio for this Python, so no pin can be used."
+    link_system_lgpio || "${pip[@]}" 'lgpio>=0.2.2' || echo "There is no lgpio for this Python, so a Pi 5 has no pins."
+    "${pip[@]}" --no-binary RPi.GPIO 'RPi.GPIO>=0.7.1' || echo "RPi.GPIO did not build. Only lgpio can drive the pins."
     "$release/bin/python" -c 'import blinkpilot, skl2onnx' ||
         echo "Calibrating will not work here: today's scikit-learn and skl2onnx disagree. Driving is not affected."
     sync -f "$release" && touch "$release/complete"
@@ -121,8 +124,7 @@ write_config() {
         return
     fi
     mkdir -p "$(dirname $config)"
-    "$release/bin/python" -m blinkpilot.device.setup write "$checkout/deploy/examples/${profile:-wheelchair}.toml" \
-        $config "$headset"
+    setup write "$checkout/deploy/examples/${profile:-wheelchair}.toml" $config "$headset"
 }
 
 check_release() {
@@ -134,16 +136,22 @@ prepare_system() {
     step "Services, device rules and boot settings"
     install -Dm644 "$checkout/deploy/99-blinkpilot.rules" /etc/udev/rules.d/99-blinkpilot.rules
     install -m755 "$checkout/deploy/uninstall.sh" $prefix/uninstall.sh
-    if [[ -e $boot_config ]] && ! grep -qx '# begin blinkpilot' $boot_config; then
-        [[ -z $(tail -c1 $boot_config) ]] || echo >>$boot_config
-        printf '%s\n' '# begin blinkpilot' '[all]' 'dtparam=strict_gpiod' '# end blinkpilot' >>$boot_config
-        sync $boot_config
-        needs_restart=yes
-    fi
+    if [[ -e $boot_config ]]; then write_boot_settings; fi
     if has_systemd; then
-        udevadm control --reload && udevadm trigger --action=add --subsystem-match={gpio,usb-serial}
+        udevadm control --reload && udevadm trigger --action=add --subsystem-match={gpio,pwm,usb-serial}
         rfkill unblock bluetooth || true # Raspberry Pi OS Lite can start with it blocked
     fi
+}
+
+# Our lines follow the wiring. The file is replaced whole, as a Pi with half of one does not start.
+write_boot_settings() {
+    local ours='/^# begin blinkpilot$/,/^# end blinkpilot$/' lines
+    lines=$(setup boot $config)
+    lines=$(printf '%s\n' '# begin blinkpilot' '[all]' "$lines" '# end blinkpilot')
+    [[ $(sed -n "${ours}p" $boot_config) != "$lines" ]] || return 0
+    { awk "$ours {next} {print}" $boot_config && echo "$lines"; } >$boot_config.new
+    sync $boot_config.new && mv $boot_config.new $boot_config && sync -f $boot_config
+    needs_restart=yes
 }
 
 switch_to() {
@@ -186,7 +194,7 @@ finish() {
     step "The console: scan this with a phone on the same network"
     as_service /usr/local/bin/blinkpilot console --config $config --host 0.0.0.0 --pair || true
     step "Installed"
-    if [[ $needs_restart ]]; then echo "Restart the Pi now, so that a crash releases the pins: sudo reboot"; fi
+    if [[ $needs_restart ]]; then echo "Restart the Pi now, as its boot settings have changed: sudo reboot"; fi
     echo "Then, with the motors' power off, check it: blinkpilot doctor"
 }
 

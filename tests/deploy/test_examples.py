@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from blinkpilot.config import Config, load_config
-from blinkpilot.device import board_checks, setup
+from blinkpilot.device import setup, wiring_checks
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.outputs.boards import mock_pins
 from blinkpilot.outputs.rig import Rig
@@ -55,7 +55,7 @@ def test_its_diagram_names_the_pins_that_it_uses(path):
 
 @every_example
 def test_nothing_that_moves_is_on_a_pin_that_is_high_at_boot(path):
-    assert not [it for it in board_checks.check_wiring(load_config(path).outputs) if "while the Pi starts" in it.text]
+    assert not [it for it in wiring_checks.check_wiring(load_config(path).outputs) if "while the Pi starts" in it.text]
 
 
 @every_example

@@ -42,6 +42,7 @@ def test_install_twice_upgrade_and_uninstall(debootstrap, tmp_path, suite, pytho
             pi.write("/usr/lib/python3/dist-packages/_lgpio.cpython-313-aarch64-linux-gnu.so", "")
         installs(pi, python)
         changes_nothing_the_second_time(pi)
+        follows_the_wiring_with_its_boot_settings(pi)
         upgrades(pi)
         if python == "3.13":  # each build takes minutes, and this part does not depend on the Python
             goes_back_when_an_upgrade_does_not_start(pi)
@@ -76,6 +77,7 @@ def installs(pi, python):
         assert pi.run(f"runuser -u blinkpilot -- /opt/blinkpilot/current/bin/python -c '{load}'") == "True\n"
     else:
         assert "gpiochip_open" in pi.run("cat /opt/blinkpilot/current/lib/python3.13/site-packages/lgpio.py")
+    assert pi.run("ls /opt/blinkpilot/current/lib/*/site-packages/RPi/_GPIO*.so")
     calibrates(pi)
     takes_a_model_from_the_carer(pi)
 
@@ -112,6 +114,14 @@ def changes_nothing_the_second_time(pi):
     before = snapshot(pi), release(pi)
     assert "sudo reboot" not in pi.run(FIRST_INSTALL)
     assert (snapshot(pi), release(pi)) == before
+
+
+def follows_the_wiring_with_its_boot_settings(pi):
+    pi.run(f"sed -i 's/^buzzer = 18/&\\nshutdown_button = 3/' {CONFIG}")
+    assert "sudo reboot" in pi.run(INSTALL)
+    boot = pi.path("/boot/firmware/config.txt").read_text()
+    assert boot.startswith(BOOT_CONFIG)
+    assert (boot.count("strict_gpiod"), boot.count("dtoverlay=gpio-shutdown,gpio_pin=3")) == (1, 1)
 
 
 def upgrades(pi):

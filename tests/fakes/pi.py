@@ -4,6 +4,7 @@ import os
 import sys
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
+from itertools import product
 from pathlib import Path
 
 from tests.fakes import lgpio
@@ -31,6 +32,24 @@ class FakePi:
     def put(self, path, text):
         (self.root / path).parent.mkdir(parents=True, exist_ok=True)
         (self.root / path).write_text(text)
+
+    def route_pwm(self, *pins):
+        """As `dtoverlay=pwm-2chan` does, behind the fan's chip. Returns the folder of each exported channel."""
+        tree = self.root / "sys/firmware/devicetree/base/rp1"
+        for chip, (node, phandle, routed) in enumerate([("pwm@9c000", 7, ()), ("pwm@98000", 8, pins)]):
+            self.put(f"sys/class/pwm/pwmchip{chip}/device/uevent", "")
+            (self.root / f"sys/class/pwm/pwmchip{chip}/device/of_node").symlink_to(tree / node)
+            group = f"gpio@d0000/group{chip}"
+            for name, cells in {
+                f"{node}/pinctrl-0": [phandle],
+                f"{group}/phandle": [phandle],
+                f"{group}/brcm,pins": routed,
+            }.items():
+                self.put(tree / name, "".join(f"\0\0\0{cell:c}" for cell in cells))
+        folders = [self.root / f"sys/class/pwm/pwmchip1/pwm{channel}" for channel in (0, 1)]
+        for folder, name in product(folders, ("period", "duty_cycle", "enable")):
+            self.put(folder / name, "0\n")
+        return folders
 
     def command(self, *arguments):
         return [sys.executable, "-m", "tests.fakes.pi", *map(str, arguments)]

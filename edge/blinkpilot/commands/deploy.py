@@ -8,6 +8,8 @@ from blinkpilot.device.installation import CONFIG_HELP
 from blinkpilot.device.receiving import receive_bundle
 from blinkpilot.device.sending import send_bundle
 
+EXAMPLE = "blinkpilot deploy alex.bundle pi@chair.local"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("bundle", type=Path, metavar="BUNDLE")

@@ -14,6 +14,8 @@ from blinkpilot.device.terminal import Terminal
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.outputs.rig import Rig
 
+EXAMPLE = "blinkpilot doctor --test-outputs"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", type=Path, metavar="FILE", help=CONFIG_HELP)

@@ -7,6 +7,8 @@ from pathlib import Path
 from blinkpilot.device.installation import CONFIG_HELP
 from blinkpilot.device.stopping import stop_everything
 
+EXAMPLE = "blinkpilot stop"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", type=Path, metavar="FILE", help=CONFIG_HELP)

@@ -1,23 +1,21 @@
-"""The doctor's checks of the computer, its pins and the wiring."""
+"""The doctor's checks of the computer, its power supply and its pins."""
 
 import os
 import re
-import shutil
 import struct
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import closing
+from pathlib import Path
 
 from blinkpilot.config import Config
-from blinkpilot.device.findings import Finding
+from blinkpilot.device.findings import Finding, join_group
 from blinkpilot.device.installation import system_path
-from blinkpilot.outputs import speech
 from blinkpilot.outputs.pin_library import INSTALL_LGPIO, board_model, choose_library, has_rp1
-from blinkpilot.outputs.settings import HEADER_UARTS, OutputSettings
+from blinkpilot.outputs.pins import Library
 
-_HIGH_AT_BOOT = frozenset((*range(9), 14, 15))
-_HARMLESS = ("lights.", "buzzer", "heartbeat")
+_LOW_NOW, _LOW_SINCE_BOOT = 1 << 0, 1 << 16  # bits of the firmware's get_throttled
 
 
 def check_board() -> Iterator[Finding]:
@@ -27,6 +25,40 @@ def check_board() -> Iterator[Finding]:
         yield Finding("ok", "board", f"{model}, Python {sys.version.split()[0]}")
     else:
         yield Finding("warn", "board", "not a Raspberry Pi, so no pin is checked", "Give `run` the flag --dry-run.")
+
+
+def check_supply() -> Iterator[Finding]:
+    """A Pi short of voltage slows down, drops its radio and can hang."""
+    fix = "Give the Pi a 5.1 V supply of its own, through short, thick wires. Check again after running the motors."
+    alarms = [path.with_name("in0_lcrit_alarm") for path in system_path("/sys/class/hwmon").glob("*/name")]
+    alarms = [path for path in alarms if _read(path.with_name("name")) == "rpi_volt"]
+    flags = _firmware_flags()
+    if "1" in map(_read, alarms) or (flags or 0) & _LOW_NOW:
+        yield Finding("FAIL", "supply", "under-voltage now", fix)
+    elif (flags or 0) & _LOW_SINCE_BOOT:
+        yield Finding("FAIL", "supply", "there has been under-voltage since the Pi started", fix)
+    elif flags is not None:
+        yield Finding("ok", "supply", "no under-voltage since the Pi started")
+    elif alarms:
+        yield Finding("ok", "supply", "no under-voltage now; earlier dips cannot be read without vcgencmd")
+    else:
+        yield Finding("warn", "supply", "the voltage cannot be read", "Run this with sudo.")
+
+
+def _firmware_flags() -> int | None:
+    try:
+        said = subprocess.run(["vcgencmd", "get_throttled"], capture_output=True, timeout=10).stdout
+    except (OSError, subprocess.TimeoutExpired):
+        return None
+    found = re.match(rb"throttled=0x([0-9a-f]+)", said)
+    return int(found[1], 16) if found else None
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text().strip()
+    except OSError:
+        return ""
 
 
 def check_runtime() -> Iterator[Finding]:
@@ -44,16 +76,17 @@ def check_runtime() -> Iterator[Finding]:
     )
 
 
-def check_pin_library() -> Iterator[Finding]:
-    if choose_library() == "lgpio":
+def check_pin_library(wanted: Library) -> Iterator[Finding]:
+    if choose_library(wanted) == "lgpio":
         from blinkpilot.outputs.lgpio_pins import HeaderFactory
 
         with closing(HeaderFactory(system_path("/dev"))) as header:
             yield Finding("ok", "pin library", f"lgpio, on gpiochip{header.chip} ({header.label})")
     elif os.access(system_path("/dev/gpiomem"), os.R_OK | os.W_OK):
-        yield Finding("warn", "pin library", "RPi.GPIO, whose pins stay driven after a crash", INSTALL_LGPIO)
+        fix = INSTALL_LGPIO if wanted == "auto" else "Remove pin_library from [outputs] to use lgpio."
+        yield Finding("warn", "pin library", "RPi.GPIO, whose pins stay driven after a crash", fix)
     else:
-        yield Finding("FAIL", "pin library", "this user may not use the pins", _join("gpio"))
+        yield Finding("FAIL", "pin library", "this user may not use the pins", join_group("gpio"))
 
 
 def check_pin_release() -> Iterator[Finding]:
@@ -77,47 +110,4 @@ def check_permissions(config: Config) -> Iterator[Finding]:
     if os.access(nearest, os.W_OK | os.X_OK) and nearest.is_dir():
         yield Finding("ok", "permissions", f"can write in {folder}")
     else:
-        yield Finding("FAIL", "permissions", f"cannot write in {folder}", f"Check data_dir. {_join('blinkpilot')}")
-
-
-def check_motor_ports(settings: OutputSettings) -> Iterator[Finding]:
-    return map(_check_motor_port, dict.fromkeys(wiring.port for wiring in settings.motors.sabertooths()))
-
-
-def _check_motor_port(port: str) -> Finding:
-    enable = "In `sudo raspi-config`, Interface Options, Serial Port: login shell off, hardware on. Then restart."
-    if not system_path(port).exists():
-        fix = enable if port in HEADER_UARTS else "Plug it in, and see `ls /dev/serial/by-id` for its name."
-        return Finding("FAIL", "motor port", f"{port} does not exist", fix)
-    if port in HEADER_UARTS and _has_serial_console():
-        return Finding("FAIL", "motor port", f"Linux prints its messages on {port}, to the motor driver", enable)
-    if not os.access(system_path(port), os.R_OK | os.W_OK):
-        return Finding("FAIL", "motor port", f"this user may not use {port}", _join("dialout"))
-    return Finding("ok", "motor port", port)
-
-
-def _has_serial_console() -> bool:
-    try:
-        return bool(re.search(r"\bconsole=(serial0|ttyAMA0|ttyS0)\b", system_path("/proc/cmdline").read_text()))
-    except OSError:
-        return False
-
-
-def check_wiring(settings: OutputSettings) -> Iterator[Finding]:
-    yield Finding("ok", "wiring", f"{len(settings.pins())} pins, none used twice")
-    motors = settings.motors.fitted()
-    if motors and not settings.stop_switch:
-        yield Finding("warn", "wiring", "there is no stop switch", "Fit one before it carries anyone.")
-    if motors and not settings.heartbeat and len(settings.motors.sabertooths()) < len(motors):
-        fix = "Build the heartbeat circuit in docs/wiring.md before it carries anyone."
-        yield Finding("warn", "wiring", "with no heartbeat, a hung Pi leaves the motors running", fix)
-    for key, number, safe_level in settings.pins():
-        if safe_level is False and number in _HIGH_AT_BOOT and not key.startswith(_HARMLESS):
-            text = f"{key} is GPIO {number}, which is high while the Pi starts"
-            yield Finding("warn", "wiring", text, "Move it to GPIO 12, 13, or 16 to 27.")
-    if settings.speech and not shutil.which("espeak-ng"):
-        yield Finding("FAIL", "speech", speech.MISSING, speech.INSTALL)
-
-
-def _join(group: str) -> str:
-    return f"Run `sudo adduser $USER {group}`, then log in again."
+        yield Finding("FAIL", "permissions", f"cannot write in {folder}", f"Check data_dir. {join_group('blinkpilot')}")

@@ -7,9 +7,10 @@ from blinkpilot.choices import with_choices
 from blinkpilot.config import Config
 from blinkpilot.control.client import Client
 from blinkpilot.control.protocol import Status
-from blinkpilot.device import board_checks
+from blinkpilot.device import board_checks, wiring_checks
 from blinkpilot.device.findings import Finding
 from blinkpilot.device.installation import installed_config_path, load_device_config
+from blinkpilot.device.speech_check import check_speech
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.outputs.pin_library import board_model
 
@@ -19,7 +20,7 @@ def examine(config_path: Path | None, source: str | None) -> Iterator[Finding]:
     yield from board_checks.check_board()
     runtime_works = yield from _guarded("runtime", board_checks.check_runtime())
     if board_model():
-        yield from _guarded("pin library", board_checks.check_pin_library())
+        yield from board_checks.check_supply()
         yield from board_checks.check_pin_release()
     try:
         config = load_device_config(config_path).overridden(source)
@@ -27,9 +28,12 @@ def examine(config_path: Path | None, source: str | None) -> Iterator[Finding]:
         yield Finding("FAIL", "configuration", str(error))
         return
     yield Finding("ok", "configuration", str(config_path or installed_config_path() or "the wheelchair profile"))
-    yield from board_checks.check_wiring(config.outputs)
+    yield from wiring_checks.check_wiring(config.outputs)
+    if board_model():
+        yield from _guarded("pin library", board_checks.check_pin_library(config.outputs.pin_library))
+        yield from wiring_checks.check_overlays(config.outputs)
     yield from board_checks.check_permissions(config)
-    yield from board_checks.check_motor_ports(config.outputs)
+    yield from wiring_checks.check_motor_ports(config.outputs)
     if runtime_works:  # the rest would import it
         yield from _examine_signal_path(config, as_service=config_path is None and bool(installed_config_path()))
 
@@ -40,6 +44,8 @@ def _examine_signal_path(config: Config, as_service: bool) -> Iterator[Finding]:
     models_load = yield from _guarded("model", _check_models(config, as_service))
     if models_load:
         config = with_choices(config)
+    if config.outputs.speech or config.outputs.speech_device or getattr(config.drive, "phrases", ()):
+        yield from check_speech(config.outputs.speech_device, as_service)
     status = _daemon_status(config)
     if status:
         yield Finding("ok", "service", f"running, {status.state}{', as a dry run' if status.dry_run else ''}")

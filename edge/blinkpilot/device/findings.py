@@ -20,3 +20,7 @@ class Finding(NamedTuple):
             for line in textwrap.wrap(paragraph, width - len(head), break_long_words=False, break_on_hyphens=False)
         ]
         return head + ("\n" + " " * len(head)).join(lines)
+
+
+def join_group(group: str) -> str:
+    return f"Run `sudo adduser $USER {group}`, then log in again."

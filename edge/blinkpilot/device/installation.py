@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from blinkpilot.config import Config, load_config
 from blinkpilot.outputs import pin_library
 
+SERVICE_USER = "blinkpilot"
 CONFIG_HELP = "default: /etc/blinkpilot/config.toml if it exists, else the wheelchair profile"
 
 

@@ -3,9 +3,11 @@
 import json
 import re
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from blinkpilot.choices import with_choices
+from blinkpilot.device.boot_settings import boot_lines
 from blinkpilot.device.fitness import require_runnable
 from blinkpilot.device.installation import load_device_config
 from blinkpilot.errors import BlinkpilotError
@@ -27,8 +29,17 @@ def check(config: str) -> None:
     require_runnable(with_choices(load_device_config(Path(config))))
 
 
+def boot(config: str) -> None:
+    print(*boot_lines(load_device_config(Path(config)).outputs), sep="\n")
+
+
+def kind(config: str) -> None:
+    print(load_device_config(Path(config)).source.kind)
+
+
 if __name__ == "__main__":
     try:
-        write(*sys.argv[2:]) if sys.argv[1] == "write" else check(sys.argv[2])
+        steps: dict[str, Callable[..., None]] = {"write": write, "check": check, "boot": boot, "kind": kind}
+        steps[sys.argv[1]](*sys.argv[2:])
     except BlinkpilotError as error:
         sys.exit(f"blinkpilot: {error}")

@@ -8,8 +8,9 @@ import pytest
 
 from blinkpilot.cli import main
 from blinkpilot.config import load_config
-from blinkpilot.device import board_checks, headset_checks
+from blinkpilot.device import board_checks, headset_checks, wiring_checks
 from blinkpilot.device.doctor import examine
+from blinkpilot.device.speech_check import check_speech
 from blinkpilot.headsets import scan
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.headsets.thinkgear import encode_raw, encode_summary
@@ -31,7 +32,7 @@ def hurried(monkeypatch):
 @pytest.fixture
 def failures(pi, monkeypatch):
     """Examines the Pi, less the two checks that load a library. Returns what failed, by subject."""
-    monkeypatch.setattr(board_checks, "check_pin_library", lambda: iter(()))
+    monkeypatch.setattr(board_checks, "check_pin_library", lambda _: iter(()))
     monkeypatch.setattr(board_checks, "check_runtime", lambda: iter(()))
     return lambda: {it.subject: f"{it.text} {it.fix}" for it in examine(None, None) if it.verdict == "FAIL"}
 
@@ -85,7 +86,7 @@ def test_an_onnxruntime_that_dies_of_an_illegal_instruction_is_survived_and_name
         "import os, resource\nresource.setrlimit(resource.RLIMIT_CORE, (0, 0))\nos.kill(os.getpid(), 4)",
     )
     monkeypatch.setenv("PYTHONPATH", str(pi.root / "site"))
-    monkeypatch.setattr(board_checks, "check_pin_library", lambda: iter(()))
+    monkeypatch.setattr(board_checks, "check_pin_library", lambda _: iter(()))
     findings = {finding.subject: finding for finding in examine(None, None)}
     assert (findings["runtime"].verdict, "1.21.0" in findings["runtime"].fix) == ("FAIL", True)
     assert "model" not in findings
@@ -136,14 +137,65 @@ def test_risky_wiring_is_warned_of(pi):
         stop_switch = false
         motors.throttle = { driver = "pwm-dir", pwm = 4, dir = 17 }
     """)
-    warnings = [it.text for it in board_checks.check_wiring(load_config(pi.config).outputs) if it.verdict == "warn"]
+    warnings = [it.text for it in wiring_checks.check_wiring(load_config(pi.config).outputs) if it.verdict == "warn"]
     assert len(warnings) == 3
     assert re.search("no stop switch.*no heartbeat.*motors.throttle.pwm is GPIO 4", " ".join(warnings))
 
 
 def test_a_login_console_on_the_motor_port_fails(pi):
-    pi.put("dev/serial0", "")
-    pi.put("proc/cmdline", "console=ttyS0,115200 console=tty1 rootwait")
+    pi.put("dev/ttyAMA0", "")
+    pi.put("proc/cmdline", "console=ttyAMA0,115200 console=tty1 rootwait")
     settings = OutputSettings(motors=Motors(throttle=Sabertooth(port="/dev/serial0", channel=1)), stop_switch=26)
-    (finding,) = board_checks.check_motor_ports(settings)
+    (finding,) = wiring_checks.check_motor_ports(settings)
     assert (finding.verdict, "login shell off" in finding.fix, "messages" in finding.text) == ("FAIL", True, True)
+
+
+def test_a_pi_5_whose_serial0_is_only_the_debug_socket_fails(pi):
+    pi.put("dev/serial0", "")
+    settings = OutputSettings(motors=Motors(throttle=Sabertooth(port="/dev/serial0", channel=1)), stop_switch=26)
+    (finding,) = wiring_checks.check_motor_ports(settings)
+    assert (finding.verdict, finding.text) == ("FAIL", "/dev/ttyAMA0 does not exist")
+
+
+def test_the_first_wheelchair_wiring_is_told_what_it_lacks():
+    warnings = [it.text for it in wiring_checks.check_wiring(OutputSettings()) if it.verdict == "warn"]
+    assert re.fullmatch(".*relay_readback.*\n.*motors.brake.*", "\n".join(warnings))
+
+
+def test_a_shutdown_button_that_the_kernel_does_not_watch_fails(pi):
+    settings = OutputSettings(shutdown_button=3)
+    assert [it.verdict for it in wiring_checks.check_overlays(settings)] == ["FAIL"]
+    pi.put("sys/bus/platform/devices/soc:shutdown_button@3/uevent", "")
+    assert [it.verdict for it in wiring_checks.check_overlays(settings)] == ["ok"]
+
+
+@pytest.mark.parametrize(
+    ("firmware", "alarm", "verdict", "words"),
+    [
+        ("throttled=0x0", 0, "ok", "since the Pi started"),
+        ("throttled=0x80008", 0, "ok", "since the Pi started"),  # only hot
+        ("throttled=0x50005", 0, "FAIL", "now"),
+        ("throttled=0x50000", 0, "FAIL", "has been"),
+        ("VCHI initialization failed", 1, "FAIL", "now"),
+        ("VCHI initialization failed", 0, "ok", "earlier dips"),
+        ("VCHI initialization failed", None, "warn", "cannot be read"),
+    ],
+)
+def test_under_voltage(pi, monkeypatch, firmware, alarm, verdict, words):
+    pi.put("bin/vcgencmd", f"#!/bin/sh\necho {firmware}\n")
+    (pi.root / "bin/vcgencmd").chmod(0o755)
+    monkeypatch.setenv("PATH", str(pi.root / "bin"))
+    pi.put("sys/class/hwmon/hwmon0/name", "cpu_thermal\n")
+    if alarm is not None:
+        pi.put("sys/class/hwmon/hwmon1/name", "rpi_volt\n")
+        pi.put("sys/class/hwmon/hwmon1/in0_lcrit_alarm", f"{alarm}\n")
+    (finding,) = board_checks.check_supply()
+    assert (finding.verdict, words in finding.text) == (verdict, True)
+
+
+@pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs espeak-ng")
+def test_speech_is_tried_on_its_device_and_the_fix_names_a_card_that_is_not_hdmi(pi):
+    pi.put("proc/asound/cards", " 0 [vc4hdmi0       ]: vc4-hdmi - vc4-hdmi-0\n 2 [Device         ]: USB-Audio - USB\n")
+    (good,), (bad,) = check_speech("null", as_service=False), check_speech("plughw:CARD=Absent", as_service=False)
+    assert (good.verdict, bad.verdict) == ("ok", "FAIL")
+    assert bad.fix.endswith('to "plughw:CARD=Device".')

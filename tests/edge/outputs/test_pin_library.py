@@ -76,3 +76,34 @@ def test_the_choice_of_library(tmp_path, monkeypatch, model, lgpio, rpi_gpio, ou
     else:
         with pytest.raises(BlinkpilotError, match=outcome):
             pin_library.choose_library()
+
+
+@pytest.mark.parametrize(
+    ("model", "wanted", "outcome"),
+    [("Raspberry Pi 4", "lgpio", "configuration needs.*lgpio"), ("Raspberry Pi 5", "RPi.GPIO", "cannot reach")],
+)
+def test_a_chosen_library_that_cannot_work_is_not_swapped_for_the_other(tmp_path, monkeypatch, model, wanted, outcome):
+    pi = FakePi(tmp_path)
+    pi.put("proc/device-tree/model", model)
+    monkeypatch.setattr(pin_library, "SYSTEM_ROOT", pi.root)
+    for name, module in {"lgpio": None, "RPi": EMPTY, "RPi.GPIO": EMPTY}.items():
+        monkeypatch.setitem(sys.modules, name, module)
+    with pytest.raises(BlinkpilotError, match=outcome):
+        pin_library.choose_library(wanted)
+
+
+def test_the_newest_pin_is_not_taken_off_the_pwm_thread_while_an_older_one_is_running(tmp_path):
+    script = """
+from tests.fakes.pi import boot
+boot()
+from blinkpilot.outputs.boards import GpioBoard
+board = GpioBoard()
+older, newer = board.output(12, pwm_hz=500), board.output(13, pwm_hz=500)
+older.state = newer.state = 0.5
+for pin in (newer, older):
+    pin.state = 0
+    for now_s in range(3):
+        board.tick(now_s)
+    print(len(board.factory.pulsed))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], env=FakePi(tmp_path).env).split() == [b"2", b"0"]

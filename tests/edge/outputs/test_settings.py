@@ -37,6 +37,11 @@ def sabertooth(channel, more=""):
         (f"{STOP}motors.left = {sabertooth(1)}\nmotors.right = {sabertooth(1)}", ["channel 1"]),
         (f"{STOP}motors.left = {sabertooth(1)}\nmotors.right = {sabertooth(2, ', baud = 19200')}", ["same baud"]),
         (f"stop_switch = 14\nmotors.throttle = {sabertooth(1)}", ["GPIO 14", "/dev/serial0", "stop_switch"]),
+        ("motors.brake = 19", ["brake needs its motors"]),
+        ("relay_readback = 4", ["relay_readback", "heartbeat"]),
+        ("shutdown_button = 26", ["GPIO 26", "stop_switch", "shutdown_button"]),
+        ('speech_device = "-w file"', ["speech_device"]),
+        ('pin_library = "pigpio"', ["pin_library", "pigpio"]),
         ("switches.arm = { pin = 5, servo_us = [1500, 1500] }", ["two different"]),
     ],
 )
