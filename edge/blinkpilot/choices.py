@@ -11,6 +11,7 @@ from blinkpilot.config import Config
 from blinkpilot.drive.settings import ScanSeconds
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.keys import Keys
 from blinkpilot.overlay import DRIVE_KEYS, drive_value, with_drive, with_headset
 from blinkpilot.storage import replacing
 from blinkpilot.tomlfile import MAX_BYTES, Section, convert
@@ -35,6 +36,7 @@ class Choices(Section, frozen=True):
     source: str | None = None  # a headset's address
     speech: bool | None = None
     drive: dict[str, Any] = msgspec.field(default_factory=dict)  # keys of [drive], from DRIVE_KEYS
+    keys: Keys | None = None  # a tablet's, in place of keyboard.keys
 
     def __post_init__(self) -> None:
         if any(path is not None and (not path or "\0" in path) for path in (self.model, self.previous_model)):
@@ -52,7 +54,7 @@ class Choices(Section, frozen=True):
             changes["model"] = str(changes["model"])
         if changes.get("model", self.model) != self.model:
             changes.setdefault("previous_model", self.model)
-        return convert(asdict(self) | changes, Choices, "the new setting")
+        return convert(asdict(self) | {"keys": msgspec.to_builtins(self.keys)} | changes, Choices, "the new setting")
 
     def models_in_use(self) -> list[str]:
         """The files that these choices cannot do without."""
@@ -77,6 +79,8 @@ class Choices(Section, frozen=True):
             blink = replace(blink, sensitivity=self.sensitivity)
         if self.speech is not None:
             outputs = replace(outputs, speech=self.speech)
+        if self.keys:
+            config = replace(config, keyboard=replace(config.keyboard, keys=self.keys))
         config = with_drive(replace(config, blink=blink, outputs=outputs), self.drive, self.scan_s)
         return with_headset(config, self.source) if self.source else config
 

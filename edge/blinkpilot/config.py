@@ -20,6 +20,7 @@ from blinkpilot.drive.settings import (
 )
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.headsets.settings import SourceSettings
+from blinkpilot.keys import KeyboardSettings
 from blinkpilot.outputs.drivers.relays import Relays
 from blinkpilot.outputs.settings import OutputSettings
 from blinkpilot.pipeline.settings import BlinkSettings
@@ -41,6 +42,7 @@ class Config(Section, frozen=True):
     guards: Annotated[tuple[GuardSettings, ...], Meta(max_length=8)] = ()
     recorder: RecorderSettings = field(default_factory=RecorderSettings)
     ceilings: Ceilings = field(default_factory=Ceilings)
+    keyboard: KeyboardSettings = field(default_factory=KeyboardSettings)
 
     def __post_init__(self) -> None:
         ways = self.outputs.motors.directions()

@@ -28,6 +28,7 @@ from blinkpilot.console.routes import (
     recordings,
     settings,
     status,
+    tablet,
 )
 from blinkpilot.control.client import NoDaemon
 from blinkpilot.errors import BlinkpilotError
@@ -41,7 +42,9 @@ def make_app(context: Context, access: Access) -> web.Application:
     app = web.Application(middlewares=[access.middleware(), _explain], client_max_size=MAX_BODY_BYTES)
     app[CONTEXT] = context
     app[headset.FOUND] = {}
-    for module in (status, recordings, models, activities, game, headset, park, settings, history, data, device):
+    for module in (status, recordings, models, activities, game, park, settings, history, data):
+        app.add_routes(module.routes)
+    for module in (headset, device, tablet):
         app.add_routes(module.routes)
     app.router.add_get("/", _index)
     app.router.add_static("/page", PAGE)

@@ -7,6 +7,7 @@ import { poll } from "./polling.js";
 import { request } from "./server.js";
 
 const OTHER = ""; // no network has this name
+const SETTLE_MS = 1500; // an answer sooner than this after a change may be from before it
 const LINKS = {
   hotspot: ({ name }) => chip("good", `On its own Wi-Fi, ${name}`),
   home: ({ name, address }) => chip("good", `On ${name}, at ${address}`),
@@ -20,12 +21,12 @@ export function wifiPanel(signal) {
   const [known, leave] = [h("div.stack"), h("div")];
   const form = joinForm(join);
   const joining = folded("Join a network", form.element);
-  let ownName;
+  let [ownName, changedMs] = ["", 0];
 
   async function change(path, body, title, next) {
     const answer = await attempt(() => request("POST", `wifi/${path}`, body));
     if (!answer) return;
-    joining.open = false;
+    [joining.open, changedMs] = [false, performance.now()];
     const onward = answer.link && h("a.button.primary", { href: answer.link }, "Open the console there");
     fill(steps, note("calm", title, ` This page's STOP does not work until the phone has followed. ${next}`), onward);
     steps.scrollIntoView({ block: "nearest" });
@@ -55,11 +56,13 @@ export function wifiPanel(signal) {
 
   poll("wifi", signal, (wifi, error) => {
     refill(status, [wifi?.link, wifi?.problem, error], () =>
-      wifi ? [h("div", LINKS[wifi.link.mode](wifi.link)), wifi.problem && note("warn", "", wifi.problem)] : note("warn", "", error),
-    );
+[
+      wifi && h("div", LINKS[wifi.link.mode](wifi.link)),
+      (error ?? wifi.problem) && note("warn", "", error ?? wifi.problem),
+    ]);
     if (!wifi) return;
     ownName = wifi.own_name;
-    if (wifi.problem && !wifi.changing) fill(steps);
+    if (!wifi.changing && !wifi.on_trial && performance.now() > changedMs + SETTLE_MS) fill(steps);
     form.update(wifi);
     refill(known, [wifi.known, wifi.link], ([names, link]) => [
       names.length > 0 && [h("h3", "Networks that it knows"), h("ul.list", names.map((name) => knownRow(name, link)))],

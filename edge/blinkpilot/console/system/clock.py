@@ -12,6 +12,7 @@ from blinkpilot.systembus import Remote, ServiceError, reaching
 _SERVICE = "org.freedesktop.timedate1"
 _PAUSED_NAME = ".network-time-paused"
 _CLOSE_ENOUGH_S, _TRIES, _RETRY_S = 2.0, 40, 0.25
+_SLOW_CALL_S = 90.0  # SetNTP waits for systemd to reload all its units
 
 
 def _timedated() -> contextlib.AbstractAsyncContextManager[Remote]:
@@ -33,7 +34,7 @@ async def set_clock(data_path: Path, ahead_s: float, zone: str | None) -> None:
                 if known["NTP"]:  # timedated sets no time while that is on, even with no network
                     with replacing(data_path / _PAUSED_NAME):
                         pass
-                    await clock.call("SetNTP", "bb", False, False)
+                    await _insist(clock, "SetNTP", "bb", False, False)
                 await _insist(clock, "SetTime", "xbb", round(ahead_s * 1e6), True, False)
             finally:
                 await resume_network_time(data_path)
@@ -58,7 +59,7 @@ async def _insist(clock: Remote, member: str, signature: str, *body: Any) -> Non
     """SetNTP returns before its service has stopped, and until then timedated refuses."""
     for tries_left in reversed(range(_TRIES)):
         try:
-            await clock.call(member, signature, *body)
+            await clock.call(member, signature, *body, timeout_s=_SLOW_CALL_S)
             return
         except ServiceError as error:
             if error.code != "AutomaticTimeSyncEnabled" or not tries_left:

@@ -54,6 +54,7 @@ class Wifi:
         return {
             "link": link,
             "changing": self._change is not None and not self._change.done(),
+            "on_trial": self._trial is not None,
             "problem": self._problem,
             "known": sorted(stored),
             "in_reach": [{"name": name_of(seen.ssid), "security": seen.security} for seen in self._in_reach],

@@ -4,15 +4,20 @@ import time
 
 import pytest
 from dbus_fast import Variant
+from serial.tools import list_ports
+from serial.tools.list_ports_common import ListPortInfo
 
-from blinkpilot.console.routes import device, headset
+from blinkpilot.choices import read_choices
+from blinkpilot.console.routes import device, headset, tablet
 from blinkpilot.console.system.card import Hotspot
 from blinkpilot.systembus import PROPERTIES
 from tests.fakes.console import Site, wait_until
 from tests.fakes.managed_console import TOKEN, Console
 from tests.fakes.services import mocked
 
-ROUTES = [(route.method, re.sub(r"\{.*\}", "wifi", route.path)) for route in (*device.routes, *headset.routes)]
+ROUTES = [
+    (route.method, re.sub(r"\{.*\}", "wifi", route.path)) for route in (*device.routes, *headset.routes, *tablet.routes)
+]
 ACTIONS = [
     ("POST", "wifi/search", {}),
     ("POST", "wifi/join", {"name": "Home", "password": "12345678"}),
@@ -21,6 +26,9 @@ ACTIONS = [
     ("PUT", "clock", {"unix_s": 2e9}),
     ("POST", "shutdown", {}),
     ("POST", "headset/search", {}),
+    ("POST", "tablet/pairing", {}),
+    ("DELETE", "tablet/5C:11:22:33:44:55"),
+    ("PUT", "tablet/keys", {"keys": None}),
 ]
 
 
@@ -50,7 +58,7 @@ def test_it_shuts_down_when_no_daemon_runs_but_not_beside_one_that_is_silent(bus
 def test_a_console_started_by_hand_leaves_its_computer_alone(bus, tmp_path):
     with Console(Site(tmp_path)) as console:
         assert console.ask("GET", "device") == {"managed": False}
-        for action in ACTIONS[:-1]:
+        for action in ACTIONS[:6]:
             assert "leaves its computer alone" in console.request(*action).json["error"]
 
 
@@ -103,3 +111,13 @@ def test_only_a_headset_that_a_search_found_can_be_chosen(console):
     for address in ("sim:drive", "file:drive.edf", "muse:00:55:DA:B0:1A:2B"):
         assert "did not find" in console.request("PUT", "headset", {"address": address}).json["error"]
     assert not (console.site.data / "choices.json").exists()
+
+
+def test_a_white_mindwave_is_chosen_with_the_id_from_its_battery_case(console, monkeypatch):
+    port = ListPortInfo("/dev/ttyUSB7")
+    port.vid, port.pid = 0x1A86, 0x7523
+    monkeypatch.setattr(list_ports, "comports", lambda: [port])
+    (found,) = console.ask("POST", "headset/search", {})["found"]
+    assert "battery case" in console.request("PUT", "headset", {"address": found["address"], "id": "F6"}).json["error"]
+    console.ask("PUT", "headset", {"address": found["address"], "id": " f64f"})
+    assert read_choices(console.site.data).source == "mindwave-usb:/dev/ttyUSB7@F64F"

@@ -5,7 +5,7 @@ token=$(cat /var/lib/blinkpilot/console-token)
 
 until_so() { for _ in $(seq 120); do "$@" >/dev/null 2>&1 && return; sleep 2; done; echo "never: $*"; return 1; }
 phone() { ip netns exec phone "$@"; }
-ask() { phone curl -sS --fail-with-body -m 60 -H "Authorization: Bearer $token" -X "$1" "http://$at:8750/api/$2" ${3:+-d "$3"} && echo; }
+ask() { phone curl -sS --fail-with-body -m 200 -H "Authorization: Bearer $token" -X "$1" "http://$at:8750/api/$2" ${3:+-d "$3"} && echo; }
 says() { ask GET "$1" | grep -F "$2"; }
 device_is_on() { [[ $(nmcli -g GENERAL.STATE,GENERAL.CONNECTION device show wlan0 | paste -sd ' ') == "100 "*" $1" ]]; }
 stored() { find /etc/NetworkManager/system-connections -type f | wc -l; }

@@ -6,6 +6,7 @@ import { attempt } from "../notices.js";
 import { pairingPanel } from "../pairing.js";
 import { confirming } from "../parts.js";
 import { request } from "../server.js";
+import { tabletPanel } from "../tablet.js";
 import { wifiPanel } from "../wifi.js";
 
 const UNMANAGED = "This console was started by hand, so it leaves its computer's Wi-Fi, clock and power alone.";
@@ -23,11 +24,14 @@ function powerPanel() {
 
 export function open(_, signal) {
   const headset = pairingPanel();
-  const element = h("div.columns", card("Headset", headset.element));
+  const tablet = card("Tablet", tabletPanel(signal));
+  const element = h("div.columns", card("Headset", headset.element), tablet);
   attempt(async () => {
     const { managed } = await request("GET", "device");
     if (!managed) return element.append(note("calm", "", UNMANAGED));
-    element.append(card("Wi-Fi", wifiPanel(signal)), card("Clock", clockPanel()), card("Power", powerPanel()));
+    tablet.before(card("Wi-Fi", wifiPanel(signal)));
+    element.prepend(card("Power", powerPanel()));
+    element.append(card("Clock", clockPanel()));
   });
   return { element, update: headset.update };
 }
