@@ -9,9 +9,10 @@ checkout=$(cd "$(dirname "$(readlink -f "$0")")/.." && pwd)
 prefix=/opt/blinkpilot
 config=/etc/blinkpilot/config.toml
 boot_config=/boot/firmware/config.txt
-units=(blinkpilot.service blinkpilot-console.service)
+daemon=blinkpilot.service
+unit_folder=/etc/systemd/system
 python=/usr/bin/python3 # the system's own: other builds often lack Bluetooth sockets
-profile='' headset='' needs_restart=''
+profile='' headset='' country='' needs_restart=''
 
 step() { printf '\n== %s\n' "$*"; }
 fail() { printf 'install.sh: %s\n' "$*" >&2 && exit 1; }
@@ -22,10 +23,11 @@ setup() { "$release/bin/python" -m blinkpilot.device.setup "$@"; }
 
 usage() {
     cat <<EOF
-usage: sudo deploy/install.sh [--profile NAME] [--source SOURCE]
+usage: sudo deploy/install.sh [--profile NAME] [--source SOURCE] [--country CODE]
 
   --profile NAME   the first configuration (default: wheelchair): $(profiles)
-  --source SOURCE  the headset, such as thinkgear:AA:BB:CC:DD:EE:FF
+  --source SOURCE  the headset, such as thinkgear:AA:BB:CC:DD:EE:FF (default: pair one in the console)
+  --country CODE   the Wi-Fi country, such as GB, if none was set when the card was written
 
 Run it again to upgrade. Settings, models and recordings are kept.
 EOF
@@ -34,9 +36,10 @@ EOF
 read_arguments() {
     while (($#)); do
         case $1 in
-        --profile=* | --source=*) set -- "${1%%=*}" "${1#*=}" "${@:2}" && continue ;;
+        --profile=* | --source=* | --country=*) set -- "${1%%=*}" "${1#*=}" "${@:2}" && continue ;;
         --profile) profile=${2-} ;;
         --source) headset=${2-} ;;
+        --country) country=${2-} && country=${country^^} ;;
         -h | --help) usage && exit ;;
         *) fail "unknown argument '$1'. See --help." ;;
         esac
@@ -45,6 +48,7 @@ read_arguments() {
     done
     [[ $profile != */* && -f $checkout/deploy/examples/${profile:-wheelchair}.toml ]] ||
         fail "there is no profile '$profile'. Choose from: $(profiles)"
+    [[ $country =~ ^([A-Z]{2})?$ ]] || fail "--country takes two letters, such as GB or US."
 }
 
 check_machine() {
@@ -64,7 +68,8 @@ install_packages() {
     # python3-lgpio is in Raspberry Pi OS alone. PyPI has no build of it for Python 3.13.
     if [[ -e /etc/rpi-issue ]]; then lgpio=python3-lgpio; fi
     # The compiler is for RPi.GPIO, whose own Debian package cannot stand beside the rpi-lgpio of Raspberry Pi OS.
-    for package in python3-venv python3-dev gcc libc6-dev libgomp1 bluez rfkill espeak-ng avahi-daemon $lgpio; do
+    for package in python3-venv python3-dev gcc libc6-dev libgomp1 bluez rfkill espeak-ng avahi-daemon \
+        dnsmasq-base polkitd iw $lgpio; do
         [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
     done
     if ((${#missing[@]})); then
@@ -95,17 +100,18 @@ release_name() {
     } | sha256sum | cut -c1-12
 }
 
+# Wheels only, as a Pi Zero cannot compile these; /var/tmp, as /tmp may be a small share of its memory.
+pip_install() { TMPDIR=/var/tmp "$release/bin/pip" install --quiet --no-cache-dir --only-binary :all: "$@"; }
+
 build_release() {
     step "Blinkpilot and its libraries (some minutes, the first time)"
     [[ ! -e $release/complete ]] || return 0
     rm -rf "$release"
     $python -m venv "$release"
-    # Wheels only, as a Pi Zero cannot compile these; /var/tmp, as /tmp may be a small share of its memory.
-    local pip=(env TMPDIR=/var/tmp "$release/bin/pip" install --quiet --no-cache-dir --only-binary :all:)
-    "${pip[@]}" "${checkout}[console,train]" ||
+    pip_install "${checkout}[console,keyboard,train]" ||
         fail "pip failed, and the running release is untouched. Check the network and the free space (1 GB)."
-    link_system_lgpio || "${pip[@]}" 'lgpio>=0.2.2' || echo "There is no lgpio for this Python, so a Pi 5 has no pins."
-    "${pip[@]}" --no-binary RPi.GPIO 'RPi.GPIO>=0.7.1' || echo "RPi.GPIO did not build. Only lgpio can drive the pins."
+    link_system_lgpio || pip_install 'lgpio>=0.2.2' || echo "There is no lgpio for this Python, so a Pi 5 has no pins."
+    pip_install --no-binary RPi.GPIO 'RPi.GPIO>=0.7.1' || echo "RPi.GPIO did not build. Only lgpio can drive the pins."
     "$release/bin/python" -c 'import blinkpilot, skl2onnx' ||
         echo "Calibrating will not work here: today's scikit-learn and skl2onnx disagree. Driving is not affected."
     sync -f "$release" && touch "$release/complete"
@@ -127,6 +133,21 @@ write_config() {
     setup write "$checkout/deploy/examples/${profile:-wheelchair}.toml" $config "$headset"
 }
 
+# LSL's libraries are large, and it needs sockets that the daemon is otherwise denied.
+provide_for_the_source() {
+    local drop_in=$unit_folder/$daemon.d/lsl.conf kind
+    kind=$(setup kind $config)
+    if [[ $kind != lsl ]]; then
+        rm -f $drop_in
+        return
+    fi
+    if [[ ! -e $release/with-lsl ]]; then
+        pip_install "${checkout}[lsl]" || fail "pip could not install LSL's libraries. Check the network."
+        touch "$release/with-lsl"
+    fi
+    install -Dm644 "$checkout/deploy/lsl.conf" $drop_in
+}
+
 check_release() {
     as_service "$release/bin/python" -m blinkpilot.device.setup check $config ||
         fail "the new release cannot run these settings and models, so nothing was switched."
@@ -135,11 +156,23 @@ check_release() {
 prepare_system() {
     step "Services, device rules and boot settings"
     install -Dm644 "$checkout/deploy/99-blinkpilot.rules" /etc/udev/rules.d/99-blinkpilot.rules
+    install -Dm644 "$checkout/deploy/polkit.rules" /etc/polkit-1/rules.d/50-blinkpilot.rules
     install -m755 "$checkout/deploy/uninstall.sh" $prefix/uninstall.sh
     if [[ -e $boot_config ]]; then write_boot_settings; fi
     if has_systemd; then
         udevadm control --reload && udevadm trigger --action=add --subsystem-match={gpio,pwm,usb-serial}
         rfkill unblock bluetooth || true # Raspberry Pi OS Lite can start with it blocked
+    fi
+}
+
+prepare_wifi() {
+    if [[ $country ]]; then
+        raspi-config nonint do_wifi_country "$country" || echo "The Wi-Fi country could not be set to $country."
+    fi
+    # It is not installed from here, as it could take over the link that this session is on.
+    command -v nmcli >/dev/null || echo "The device's own Wi-Fi needs NetworkManager, which is not installed."
+    if [[ $(iw reg get 2>/dev/null) == *$'global\ncountry 00'* ]]; then
+        echo "The device's own Wi-Fi cannot start until it has a country. Run this again with, say, --country GB."
     fi
 }
 
@@ -154,38 +187,55 @@ write_boot_settings() {
     needs_restart=yes
 }
 
+units_in() { basename -a "$1"/blinkpilot*.service; }
+
+# A unit is enabled when it first appears. One that its owner has disabled stays so.
 switch_to() {
+    local unit
     ln -sfn "$1" $prefix/current.new && mv -T $prefix/current.new $prefix/current
-    install -m644 -t /etc/systemd/system "$1"/*.service
     ln -sfn $prefix/current/bin/blinkpilot /usr/local/bin/blinkpilot
+    for unit in $(units_in "$1"); do
+        if [[ -e $unit_folder/$unit ]]; then
+            install -m644 -t $unit_folder "$1/$unit"
+        else
+            install -m644 -t $unit_folder "$1/$unit" && systemctl --quiet enable "$unit"
+        fi
+    done
+    for unit in $(units_in $unit_folder); do
+        [[ -e $1/$unit ]] || remove_unit "$unit"
+    done
     if has_systemd; then systemctl daemon-reload; fi
+}
+
+remove_unit() {
+    if has_systemd; then systemctl stop "$1"; fi
+    systemctl --quiet disable "$1"
+    rm "$unit_folder/$1"
 }
 
 start_release() {
     local old was_running=''
     old=$(readlink $prefix/current || true)
+    rm -f "$release"/*.service
     install -m644 -t "$release" "$checkout"/systemd/*.service
-    if has_systemd && systemctl is-active --quiet "${units[0]}"; then was_running=yes; fi
+    if has_systemd && systemctl is-active --quiet $daemon; then was_running=yes; fi
     switch_to "$release"
-    # On an upgrade, a unit that its owner has disabled stays so.
-    if [[ ! $old ]]; then systemctl --quiet enable "${units[@]}"; fi
     if has_systemd && ! restart_units; then
         [[ $was_running && $old != "$release" ]] ||
             { echo "The service has not started. Run: blinkpilot doctor" && return; }
         switch_to "$old"
-        systemctl restart "${units[0]}" || true
-        systemctl try-restart "${units[1]}" || true
+        restart_units || true
         fail "the new release did not start, so the one before is back. See: journalctl -u blinkpilot"
     fi
     find $prefix/releases -mindepth 1 -maxdepth 1 -not -path "$release" -exec rm -rf {} +
 }
 
+# Fails only for the daemon or the console: a chair does not need its bridges.
 restart_units() {
     local unit status=0
-    for unit in "${units[@]}"; do
-        if systemctl is-enabled --quiet "$unit" || systemctl is-active --quiet "$unit"; then
-            systemctl restart "$unit" || status=1
-        fi
+    for unit in $(units_in $unit_folder); do
+        systemctl is-enabled --quiet "$unit" || systemctl is-active --quiet "$unit" || continue
+        systemctl restart "$unit" || [[ $unit != @($daemon|blinkpilot-console.service) ]] || status=1
     done
     return $status
 }
@@ -193,6 +243,7 @@ restart_units() {
 finish() {
     step "The console: scan this with a phone on the same network"
     as_service /usr/local/bin/blinkpilot console --config $config --host 0.0.0.0 --pair || true
+    echo "Then open More, Device, Show the card, and print it: away from this network it is the only way in."
     step "Installed"
     if [[ $needs_restart ]]; then echo "Restart the Pi now, as its boot settings have changed: sudo reboot"; fi
     echo "Then, with the motors' power off, check it: blinkpilot doctor"
@@ -206,6 +257,8 @@ release=$prefix/releases/$(release_name)
 build_release
 write_config
 check_release
+provide_for_the_source
 prepare_system
+prepare_wifi
 start_release
 finish

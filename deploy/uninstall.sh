@@ -8,15 +8,16 @@ fail() { printf 'uninstall.sh: %s\n' "$*" >&2 && exit 1; }
 [[ $* == '' || $* == --purge ]] || fail "usage: sudo /opt/blinkpilot/uninstall.sh [--purge]"
 ((EUID == 0)) || fail "it needs root. Run it with sudo."
 
-for unit in blinkpilot.service blinkpilot-console.service; do
-    [[ -e /etc/systemd/system/$unit ]] || continue
-    if [[ -d /run/systemd/system ]]; then systemctl stop $unit; fi # which leaves the outputs safe
-    systemctl --quiet disable $unit
-    rm /etc/systemd/system/$unit
+for file in /etc/systemd/system/blinkpilot*.service; do
+    [[ -e $file ]] || continue
+    if [[ -d /run/systemd/system ]]; then systemctl stop "${file##*/}"; fi # which leaves the outputs safe
+    systemctl --quiet disable "${file##*/}"
+    rm -rf "$file" "$file.d"
 done
 if [[ -d /run/systemd/system ]]; then systemctl daemon-reload; fi
 
 rm -f /usr/local/bin/blinkpilot /etc/udev/rules.d/99-blinkpilot.rules /etc/tmpfiles.d/blinkpilot.conf
+rm -f /etc/polkit-1/rules.d/50-blinkpilot.rules
 rm -rf /opt/blinkpilot /run/blinkpilot /var/cache/blinkpilot
 if grep -sqx '# end blinkpilot' /boot/firmware/config.txt; then
     sed -i '/^# begin blinkpilot$/,/^# end blinkpilot$/d' /boot/firmware/config.txt

@@ -43,6 +43,7 @@ def test_install_twice_upgrade_and_uninstall(debootstrap, tmp_path, suite, pytho
         installs(pi, python)
         changes_nothing_the_second_time(pi)
         follows_the_wiring_with_its_boot_settings(pi)
+        provides_for_lsl_only_while_it_is_the_source(pi)
         upgrades(pi)
         if python == "3.13":  # each build takes minutes, and this part does not depend on the Python
             goes_back_when_an_upgrade_does_not_start(pi)
@@ -54,6 +55,7 @@ def test_install_twice_upgrade_and_uninstall(debootstrap, tmp_path, suite, pytho
 def refuses_mistakes(pi):
     assert "single-motor" in pi.run(f"{INSTALL} --profile tank", status=1)
     assert "needs a value" in pi.run(f"{INSTALL} --source", status=1)
+    assert "two letters" in pi.run(f"{INSTALL} --country Britain", status=1)
     assert "sudo" in pi.run(f"runuser -u carer -- {INSTALL}", status=1)
     pi.write("/usr/local/bin/dpkg", "#!/bin/sh\necho armhf\n", 0o755)
     assert "64-bit" in pi.run(INSTALL, status=1)
@@ -68,7 +70,9 @@ def installs(pi, python):
     assert 'address = "thinkgear:AA:BB:CC:DD:EE:FF"' in pi.path(CONFIG).read_text()
     assert "\n[all]\ndtparam=strict_gpiod\n" in pi.path("/boot/firmware/config.txt").read_text()
     assert {"blinkpilot", "gpio"} <= set(pi.run("id -Gn carer").split())
-    assert pi.run("systemctl is-enabled blinkpilot blinkpilot-console").split() == ["enabled", "enabled"]
+    units = [unit.name for unit in DEPLOY.parent.glob("systemd/*.service")]
+    assert pi.run(f"systemctl is-enabled {' '.join(units)}").split() == ["enabled"] * len(units)
+    assert pi.path("/etc/polkit-1/rules.d/50-blinkpilot.rules").exists()
     assert pi.run("systemd-analyze verify /etc/systemd/system/blinkpilot*.service") == ""
     facts = "import socket, sys, aiohttp, lightgbm, skl2onnx; socket.AF_BLUETOOTH; print(sys.version)"
     assert pi.run(f"/opt/blinkpilot/current/bin/python -c '{facts}'").startswith(python)
@@ -122,6 +126,17 @@ def follows_the_wiring_with_its_boot_settings(pi):
     boot = pi.path("/boot/firmware/config.txt").read_text()
     assert boot.startswith(BOOT_CONFIG)
     assert (boot.count("strict_gpiod"), boot.count("dtoverlay=gpio-shutdown,gpio_pin=3")) == (1, 1)
+
+
+def provides_for_lsl_only_while_it_is_the_source(pi):
+    drop_in, good = pi.path("/etc/systemd/system/blinkpilot.service.d/lsl.conf"), pi.path(CONFIG).read_text()
+    pi.write(CONFIG, good.replace("thinkgear:AA:BB:CC:DD:EE:FF", "lsl:NPG"))
+    pi.run(INSTALL)
+    assert "IPAddressAllow=localhost" in drop_in.read_text()
+    assert pi.run("ls /opt/blinkpilot/current/lib/*/site-packages/pylsl")
+    pi.write(CONFIG, good)
+    pi.run(INSTALL)
+    assert not drop_in.exists()
 
 
 def upgrades(pi):

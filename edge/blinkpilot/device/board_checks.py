@@ -46,12 +46,22 @@ def check_supply() -> Iterator[Finding]:
 
 
 def _firmware_flags() -> int | None:
-    try:
-        said = subprocess.run(["vcgencmd", "get_throttled"], capture_output=True, timeout=10).stdout
-    except (OSError, subprocess.TimeoutExpired):
-        return None
-    found = re.match(rb"throttled=0x([0-9a-f]+)", said)
+    found = re.match(r"throttled=0x([0-9a-f]+)", _output("vcgencmd", "get_throttled"))
     return int(found[1], 16) if found else None
+
+
+def check_wifi_country() -> Iterator[Finding]:
+    if "global\ncountry 00" in _output("iw", "reg", "get"):
+        fix = "Run `sudo raspi-config nonint do_wifi_country GB`, with your own country's code."
+        yield Finding("warn", "wi-fi", "it has no country, so the device's own Wi-Fi cannot start", fix)
+
+
+def _output(*command: str) -> str:
+    env = os.environ | {"PATH": f"{os.environ.get('PATH', os.defpath)}:/usr/sbin"}
+    try:
+        return subprocess.run(command, capture_output=True, text=True, errors="replace", env=env, timeout=10).stdout
+    except (OSError, subprocess.TimeoutExpired):
+        return ""
 
 
 def _read(path: Path) -> str:

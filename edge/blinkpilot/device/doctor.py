@@ -21,6 +21,7 @@ def examine(config_path: Path | None, source: str | None) -> Iterator[Finding]:
     runtime_works = yield from _guarded("runtime", board_checks.check_runtime())
     if board_model():
         yield from board_checks.check_supply()
+        yield from board_checks.check_wifi_country()
         yield from board_checks.check_pin_release()
     try:
         config = load_device_config(config_path).overridden(source)
@@ -44,7 +45,7 @@ def _examine_signal_path(config: Config, as_service: bool) -> Iterator[Finding]:
     models_load = yield from _guarded("model", _check_models(config, as_service))
     if models_load:
         config = with_choices(config)
-    if config.outputs.speech or config.outputs.speech_device or getattr(config.drive, "phrases", ()):
+    if config.outputs.speech or config.outputs.speech_device or config.drive.phrases:
         yield from check_speech(config.outputs.speech_device, as_service)
     status = _daemon_status(config)
     if status:

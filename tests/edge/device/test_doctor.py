@@ -199,3 +199,11 @@ def test_speech_is_tried_on_its_device_and_the_fix_names_a_card_that_is_not_hdmi
     (good,), (bad,) = check_speech("null", as_service=False), check_speech("plughw:CARD=Absent", as_service=False)
     assert (good.verdict, bad.verdict) == ("ok", "FAIL")
     assert bad.fix.endswith('to "plughw:CARD=Device".')
+
+
+@pytest.mark.parametrize(("country", "count"), [("00", 1), ("GB", 0)])
+def test_a_missing_wifi_country_is_warned_of(pi, monkeypatch, country, count):
+    pi.put("bin/iw", f"#!/bin/sh\nprintf 'global\\ncountry {country}: DFS-UNSET\\n'\n")
+    (pi.root / "bin/iw").chmod(0o755)
+    monkeypatch.setenv("PATH", str(pi.root / "bin"))
+    assert ["do_wifi_country" in it.fix for it in board_checks.check_wifi_country()] == [True] * count
