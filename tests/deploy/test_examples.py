@@ -40,9 +40,9 @@ def test_a_wearer_arms_it_and_gets_what_they_choose(example, choice, levels):
     assert all(pins.pin(pin).state == safe for _, pin, safe in config.outputs.pins() if safe is not None)
 
 
-def test_the_wheelchair_example_adds_only_its_brake_to_the_default_pins():
+def test_the_wheelchair_example_adds_only_its_brake_and_its_bell_to_the_default_pins():
     example, default = load_config(EXAMPLES / "wheelchair.toml").outputs, Config().outputs
-    assert set(example.pins()) ^ set(default.pins()) == {("motors.brake", 19, False)}
+    assert set(example.pins()) ^ set(default.pins()) == {("motors.brake", 19, False), ("switches.bell.pin", 7, True)}
 
 
 @every_example
