@@ -30,7 +30,7 @@ class StreamInfo:
         return [keys.index(channel_key(name)) for name in wanted]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # never changed, but a frozen one takes three times as long to make
 class Chunk:
     """Consecutive samples, with whatever else the headset reported while they arrived."""
 

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 from functools import lru_cache
+from math import hypot
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -29,11 +30,11 @@ _HUM_UV, _HUM_CONTACT = np.log([30.0, 1000.0]), (1.0, 0.6)
 
 
 class Verdict(NamedTuple):
-    """On one block, for each judged channel."""
+    """On one block, with a flaw or None for each judged channel."""
 
     end: int  # how many of the samples just pushed it took to complete the block
     flaws: Sequence[Flaw | None]
-    levels_uv: Sequence[float]  # the block's mean, free of hum
+    block: Floats  # (samples, all channels)
 
 
 class ContactMeter:
@@ -41,9 +42,9 @@ class ContactMeter:
 
     def __init__(self, info: StreamInfo, columns: Sequence[int]) -> None:
         self.block_size = max(2, round(BLOCK_S * info.rate_hz))
-        self._info, self._columns = info, np.array(columns, dtype=np.intp)
+        self._info, self._columns = info, list(columns)
         self._rail_uv = _RAIL * (full_scale_of(info) or np.inf)
-        self._probes = _probes(self.block_size, info.rate_hz)[0]
+        self._probes = _probes(self.block_size, info.rate_hz)
         self._pending: list[Floats] = []
         self._pending_count = 0
         self._recent: deque[Floats] = deque(maxlen=_MEMORY)
@@ -58,33 +59,40 @@ class ContactMeter:
             return []
         signal = np.concatenate(self._pending)
         count, self._pending_count = divmod(len(signal), size)
-        signal, self._pending = signal[: count * size], [signal[count * size :]]
-        self._recent.append(signal[-_MEMORY * size :])
-        blocks = signal.T.take(self._columns, axis=0).reshape(-1, size)  # each channel's blocks in turn
-        parts = blocks @ self._probes
-        flaws, levels_uv = self._flaws(blocks, parts[:, 1:], count), parts[:, 0].tolist()
-        return [Verdict((at + 1) * size - before, flaws[at::count], levels_uv[at::count]) for at in range(count)]
+        self._pending = [signal[count * size :]]
+        ends = range(size, count * size + 1, size)
+        blocks = [signal[end - size : end] for end in ends]
+        self._recent += blocks[-_MEMORY:]
+        return [Verdict(end - before, self._flaws(block), block) for end, block in zip(ends, blocks, strict=True)]
+
+    def level_uv(self, block: Floats, column: int) -> float:
+        """Its mean, free of hum."""
+        return float(self._probes.level @ block[:, column])
 
     def contact(self) -> tuple[float, ...] | None:
         """For every channel, 0 if it has a flaw and up to 1 if it is clean. None before there is enough to judge."""
         size, width = self.block_size, len(self._info.channels)
-        if sum(map(len, self._recent)) < _PROOF["flat"][1] * size:
+        if len(self._recent) < _PROOF["flat"][1]:
             return None
-        signal = np.concatenate(self._recent)[-_MEMORY * size :]
+        signal = np.concatenate(self._recent)
         signal = np.where(np.abs(signal) < 1e9, signal, 0.0)
         flaws = ContactMeter(self._info, range(width)).push(signal)[-1].flaws
-        hum = signal.T.reshape(width, -1, size) @ _probes(size, self._info.rate_hz)[1]
+        hum = signal.T.reshape(width, -1, size) @ self._probes.hum
         hum_uv = np.sqrt(2 * (hum**2).sum(axis=2).mean(axis=1))
         contact = np.interp(np.log(hum_uv + 1e-9), _HUM_UV, _HUM_CONTACT).round(2).tolist()
         return tuple(0.0 if flaw else each for flaw, each in zip(flaws, contact, strict=True))
 
-    def _flaws(self, blocks: Floats, noise: Floats, count: int) -> list[Flaw | None]:
+    def _flaws(self, block: Floats) -> list[Flaw | None]:
+        """Live, the processor's caches are cold, and each call to NumPy costs more than a list of this size."""
         flaws, rail_uv = [], self._rail_uv
-        measures = blocks.min(axis=1).tolist(), blocks.max(axis=1).tolist(), (noise * noise).sum(axis=1).tolist()
-        for at, (low_uv, high_uv, power) in enumerate(zip(*measures, strict=True)):
-            railed, loose = _clipping(blocks[at], rail_uv) if high_uv >= rail_uv or low_uv <= -rail_uv else (0, 0)
-            marks = railed, high_uv - low_uv < _FLAT_UV, loose, railed or power > _NOISY_UV**2
-            flaws.append(self._histories[at // count].add(marks))
+        for column, history in zip(self._columns, self._histories, strict=True):
+            signal = block[:, column]
+            values = signal.tolist()
+            low_uv, high_uv = min(values), max(values)
+            railed, loose = _clipping(signal, rail_uv) if high_uv >= rail_uv or low_uv <= -rail_uv else (False, False)
+            lively = high_uv - low_uv > 2 * _NOISY_UV  # or it cannot be noisy
+            noisy = railed or (lively and hypot(*signal.dot(self._probes.noise).tolist()) > _NOISY_UV)
+            flaws.append(history.add((railed, high_uv - low_uv < _FLAT_UV, loose, noisy)))
         return flaws
 
 
@@ -94,7 +102,7 @@ class _History:
     def __init__(self) -> None:
         self._rows = [0] * len(_PROOF)
 
-    def add(self, marks: tuple[int, ...]) -> Flaw | None:
+    def add(self, marks: tuple[bool, ...]) -> Flaw | None:
         if not (any(marks) or any(self._rows)):
             return None
         self._rows = [(row << 1 | mark) % (1 << _MEMORY) for row, mark in zip(self._rows, marks, strict=True)]
@@ -111,13 +119,20 @@ def _clipping(block: Floats, rail_uv: float) -> tuple[bool, bool]:
     return share >= _RAILED_SHARE, share >= _LOOSE_SHARE and at_rail.count(b"\0\1") >= _LOOSE_HITS
 
 
+class _Probes(NamedTuple):
+    """What to multiply a block by. The squares of the parts of hum, or of noise, add up to its mean power."""
+
+    level: Floats
+    hum: Floats
+    noise: Floats
+
+
 @lru_cache(maxsize=8)
-def _probes(size: int, rate_hz: float) -> tuple[Floats, Floats]:
-    """Columns to multiply a block by: its level and then its noise; and its hum. Squares add up to mean power."""
+def _probes(size: int, rate_hz: float) -> _Probes:
     t = (np.arange(size) + 0.5) / size
     mains_hz = [hz for hz in (50, 60) if size > 8 and abs(hz - rate_hz * round(hz / rate_hz)) > 12]  # as aliased
     hum = [wave(2 * np.pi * hz * t * size / rate_hz) for hz in mains_hz for wave in (np.sin, np.cos)]
     band = [np.cos(np.pi * half_cycles * t) for half_cycles in range(3, 9)]
     basis = np.linalg.qr(np.array([t**0, t, t**2, *hum, *band]).T)[0] / np.sqrt(size)
     level = np.linalg.pinv(np.array([t**0, *hum]).T)[0]
-    return np.column_stack((level, basis[:, 3 + len(hum) :])), basis[:, 3 : 3 + len(hum)]
+    return _Probes(level, basis[:, 3 : 3 + len(hum)], basis[:, 3 + len(hum) :].copy())

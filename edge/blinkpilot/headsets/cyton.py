@@ -8,8 +8,10 @@ import logging
 import re
 from pathlib import Path
 
+import numpy as np
+
 from blinkpilot.headsets.connection import Connection, LinkError, Signs, closed_on_error
-from blinkpilot.headsets.packets import Batch, bit_fields
+from blinkpilot.headsets.packets import Batch
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.headsets.transports.serial_port import SerialPort
 from blinkpilot.headsets.transports.wire import WireConnection
@@ -53,9 +55,8 @@ class CytonDecoder:
         while len(data) - at > _SIZE * (1 if self._synchronised else _TO_SYNCHRONISE):
             if packets := self._good_packets(data, at):
                 self._synchronised = True
-                for _ in range(packets):
-                    self._decode(data[at + 1], bit_fields(data[at + 2 : at + 26], 24, signed=True))
-                    at += _SIZE
+                self._decode_run(data, at, packets)
+                at += packets * _SIZE
             elif self._synchronised:
                 self._synchronised = False
                 self.counts.bad_packets += not _RUN.match(data, at, at + _SIZE + 1)  # otherwise only a gap
@@ -75,18 +76,29 @@ class CytonDecoder:
             good = next(index for index, counter in enumerate(counters) if counter != expected[index])
         return good if self._synchronised or good >= _TO_SYNCHRONISE else 0
 
-    def _decode(self, counter: int, values: list[int]) -> None:
-        missed = (counter - self._next_packet) % 256
-        pair, is_odd = divmod(self._next_packet + missed, 2)
-        self._next_packet += missed + 1
-        if self._to_skip:
-            self._to_skip -= 1
-        elif not self._daisy:
+    def _decode_run(self, data: bytes, at: int, packets: int) -> None:
+        """Takes packets whose counters follow on from each other."""
+        missed = (data[at + 1] - self._next_packet) % 256
+        skipped = min(self._to_skip, packets)
+        first, self._next_packet = self._next_packet + missed + skipped, self._next_packet + missed + packets
+        self._to_skip -= skipped
+        # Each value is read with the byte after it, which the shift drops.
+        words = np.ndarray((packets, 8), ">i4", data, at + 2, (_SIZE, 3))[skipped:].ravel().tolist()
+        values = [word >> 8 for word in words]
+        if not self._daisy:
             self._batch.lose(missed)
             self._batch.add(values)
-        elif self._next_pair is None:
+            return
+        if missed:
+            self._upper = []
+        for number, start in enumerate(range(0, len(values), 8), first):
+            self._pair(number, values[start : start + 8])
+
+    def _pair(self, number: int, values: list[int]) -> None:
+        pair, is_odd = divmod(number, 2)
+        if self._next_pair is None:
             self._next_pair = pair + 1  # a stream's first packet is not valid
-        elif is_odd and self._upper and not missed:
+        elif is_odd and self._upper:
             self._batch.lose(pair - self._next_pair)
             self._batch.add(values + self._upper)
             self._next_pair = pair + 1

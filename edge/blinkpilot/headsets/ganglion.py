@@ -3,6 +3,7 @@
 import re
 from collections import deque
 from functools import cache
+from operator import add, sub
 
 import numpy as np
 
@@ -63,7 +64,7 @@ class DeltaDecoder(GanglionDecoder):
     def __init__(self) -> None:
         super().__init__()
         self._recent: deque[list[int]] = deque(maxlen=_HUM_PERIOD)  # in counts, with guesses for those lost
-        self._shift = [0.0] * 4  # of `_recent` from the truth, as far as is known
+        self._shift = [0] * 4  # of `_recent` from the truth, as far as is known
         self._guessed = False  # since the last whole sample
 
     def _decode(self, data: bytes) -> None:
@@ -81,21 +82,25 @@ class DeltaDecoder(GanglionDecoder):
 
     def _add_whole(self, truth: list[int]) -> None:
         if self._guessed:
-            self._shift = [float(guess - value) for guess, value in zip(self._guess(1)[0], truth, strict=True)]
+            self._shift = list(map(sub, self._guess(1)[0], truth))
             self._guessed = False
-        self._recent.append([value + int(shift) for value, shift in zip(truth, self._shift, strict=True)])
+        self._recent.append(list(map(add, truth, self._shift)))
         self.batch.add(self._recent[-1])
 
     def _add_falls(self, data: bytes, width: int) -> None:
         # The sign is the lowest bit. In a fall of hundreds of µV the top bit differs from it.
         falls = [field - ((field & 1) << width) for field in bit_fields(data[1 : 1 + width], width)]
-        for channel, shift in enumerate(self._shift):
-            if fading := int(shift):
-                self._shift[channel] *= _SHIFT_KEPT
-                falls[channel] += fading - int(self._shift[channel])
-        for sample in (falls[:4], falls[4:]):
-            self._recent.append([value - fall for value, fall in zip(self._recent[-1], sample, strict=True)])
-            self.batch.add(self._recent[-1])
+        if any(self._shift):
+            falls[:4] = map(add, falls, self._fade())
+        first = list(map(sub, self._recent[-1], falls))
+        second = list(map(sub, first, falls[4:]))
+        self._recent += first, second
+        self.batch.add(first + second)
+
+    def _fade(self) -> list[int]:
+        """Lessens the shift, and says by how much."""
+        before, self._shift = self._shift, [int(shift * _SHIFT_KEPT) for shift in self._shift]
+        return list(map(sub, before, self._shift))
 
     def _guess(self, count: int) -> list[list[int]]:
         """The next samples, if only the hum went on. Hum can be larger than a blink, so it cannot be left out."""

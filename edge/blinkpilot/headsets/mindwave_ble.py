@@ -1,9 +1,11 @@
 """A MindWave Mobile 2 in BLE mode. Its notifications are not ThinkGear frames, and have no counter or checksum."""
 
+import struct
+
 import numpy as np
 
 from blinkpilot.headsets.connection import Connection, Signs, closed_on_error
-from blinkpilot.headsets.packets import Batch, bit_fields
+from blinkpilot.headsets.packets import Batch
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.headsets.thinkgear import BANDS, INFO, UV_PER_COUNT, summary_chunk
 from blinkpilot.headsets.transports.ble import BleConnection, Peripheral
@@ -14,7 +16,7 @@ SIGNS = Signs("MindWave Mobile 2", SERVICE, ble_names=("MindWave",))
 
 _RAW_ON, _SUMMARY_ON = 0x15, 0x17
 _METERS, _BANDS_OF_TYPE = 0xEA, {0xEB: BANDS[:4], 0xEC: BANDS[4:]}
-_PACKET_SIZE = 20
+_PACKET_SIZE, _RAW_VALUES = 20, struct.Struct(">10h")
 
 
 class MindWaveBleDecoder:
@@ -28,7 +30,7 @@ class MindWaveBleDecoder:
             self.batch.reject(len(data))
             self.batch.lose(_PACKET_SIZE // 2 if uuid == RAW else 0)
         elif uuid == RAW:
-            self.batch.add(bit_fields(data, 16, signed=True))
+            self.batch.add(_RAW_VALUES.unpack(data))
         elif data[2] == _METERS:
             self.batch.report(summary_chunk(poor_signal=data[6], attention=data[8], meditation=data[10]))
         elif bands := _BANDS_OF_TYPE.get(data[2]):

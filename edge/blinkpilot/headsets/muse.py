@@ -4,7 +4,7 @@ import time
 
 from blinkpilot.headsets import athena
 from blinkpilot.headsets.connection import Connection, Signs, closed_on_error
-from blinkpilot.headsets.packets import Batch, bit_fields
+from blinkpilot.headsets.packets import Batch
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.headsets.transports.ble import BleConnection, Decoder, Peripheral
 from blinkpilot.stream import Chunk, StreamInfo
@@ -29,6 +29,8 @@ _PREPARE_ATHENA = (("v6", 0.2), ("s", 0.2), ("h", 0.2), ("p21", 0.2), ("s", 0.2)
 _START, _START_ATHENA = ("d",), ("L1", "s")  # L1 asks for low latency
 
 _PACKET_SIZE, _PER_PACKET = 20, 12
+# Where each value is in the four channels' packets laid end to end, in the order of samples.
+_SHIFTS = [12 * (47 - channel * _PER_PACKET - sample) for sample in range(_PER_PACKET) for channel in range(4)]
 _MAX_OPEN_GROUPS = 8
 _MAX_GAP = 256  # packets (12 s). The link would have timed out long before, so the counter has restarted.
 
@@ -65,8 +67,8 @@ class MuseDecoder:
             return  # a repeat, or completed after a later one and so already counted as lost
         self.batch.lose(missed * _PER_PACKET if missed <= _MAX_GAP else round(INFO.rate_hz))
         self._next = counter + 1
-        channels = [bit_fields(group[uuid], 12) for uuid in EEG]
-        self.batch.add([value for sample in zip(*channels, strict=True) for value in sample])
+        number = int.from_bytes(b"".join(map(group.__getitem__, EEG)))
+        self.batch.add([number >> shift & 0xFFF for shift in _SHIFTS])
 
 
 class MuseConnection(BleConnection):

@@ -1,6 +1,7 @@
 """What the packet decoders share: bit fields, and the joining of small packets into chunks."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -11,9 +12,15 @@ from blinkpilot.stream import Chunk
 
 def bit_fields(data: bytes, width: int, order: Literal["big", "little"] = "big", signed: bool = False) -> list[int]:
     """One packet's `data` as consecutive integers of `width` bits. At this size NumPy would cost more than it saves."""
-    number, mask, sign = int.from_bytes(data, order), (1 << width) - 1, signed << (width - 1)
-    shifts = range(0, 8 * len(data), width)
-    return [((number >> shift & mask) ^ sign) - sign for shift in (reversed(shifts) if order == "big" else shifts)]
+    number, mask, sign = int.from_bytes(data, order), (1 << width) - 1, 1 << (width - 1)
+    if signed:
+        return [((number >> shift & mask) ^ sign) - sign for shift in _shifts(len(data), width, order)]
+    return [number >> shift & mask for shift in _shifts(len(data), width, order)]
+
+
+@cache
+def _shifts(size: int, width: int, order: str) -> tuple[int, ...]:
+    return tuple(range(0, 8 * size, width))[:: -1 if order == "big" else 1]
 
 
 class Batch:
@@ -57,6 +64,7 @@ class Batch:
 
     def _end_run(self) -> None:
         if self._run:
-            values_uv = [(value - self._zero) * self._uv_per_count for value in self._run]
+            zero, uv_per_count = self._zero, self._uv_per_count
+            values_uv = [(value - zero) * uv_per_count for value in self._run]
             self._chunks.append(Chunk(np.array(values_uv).reshape(-1, self._channels), self._lost))
             self._run, self._lost = [], 0

@@ -1,6 +1,7 @@
 """Making a stream whole and finite, so that the models keep their timing through a fault."""
 
 from collections.abc import Collection
+from math import hypot
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from blinkpilot.session.faults import MAX_AGE_S, Trouble
 from blinkpilot.stream import Floats
 
 MAX_UV = 1e9  # far past any amplifier; a larger value would overflow in the features, so it counts as infinite
+_FEW = 256  # values; so few are checked sooner without NumPy
 _SAMPLES_PER_LOSS = 4  # losing more than one for every four received could hide the blinks that stop the chair
 
 
@@ -19,7 +21,7 @@ class Intake:
         self._spare = np.array([column in spare for column in columns])
         self.missing = 0  # samples lost since the last that arrived
         self._debt = 0  # recent losses, each counted _SAMPLES_PER_LOSS times, less the samples since
-        self._last: Floats = np.zeros(len(columns))
+        self._before: Floats | None = None  # the samples last returned
 
     def lose(self, count: int) -> Trouble | None:
         if not count:
@@ -40,15 +42,20 @@ class Intake:
         if self.missing:
             samples = np.concatenate((np.repeat(samples[:1], self.missing, axis=0), samples))
             self.missing = 0
-        used = samples if len(self._columns) == samples.shape[1] else samples[:, self._columns]
-        troubles = []
-        if not np.abs(used).max() < MAX_UV:
-            good = np.abs(used) < MAX_UV
-            covered = self._spare & good[:, self._spare].any(axis=1, keepdims=True)
-            troubles = [(int(row) + 1, faults.NOT_FINITE) for row in np.flatnonzero(~(good | covered).all(axis=1))]
-            newest_good = np.maximum.accumulate(good * np.arange(1, len(used) + 1)[:, None])
-            used = np.take_along_axis(np.vstack((self._last, used)), newest_good, axis=0)
-            samples = samples.copy()
-            samples[:, self._columns] = used
-        self._last = used[-1]
+        troubles: list[tuple[int, Trouble]] = []
+        if samples.size > _FEW or not hypot(*samples.ravel().tolist()) < MAX_UV:
+            samples, troubles = self._make_finite(samples)
+        self._before = samples
+        return samples, troubles
+
+    def _make_finite(self, samples: Floats) -> tuple[Floats, list[tuple[int, Trouble]]]:
+        used = samples[:, self._columns]
+        if (good := np.abs(used) < MAX_UV).all():
+            return samples, []
+        covered = self._spare & good[:, self._spare].any(axis=1, keepdims=True)
+        troubles = [(int(row) + 1, faults.NOT_FINITE) for row in np.flatnonzero(~(good | covered).all(axis=1))]
+        last = np.zeros(len(self._columns)) if self._before is None else self._before[-1, self._columns]
+        newest_good = np.maximum.accumulate(good * np.arange(1, len(used) + 1)[:, None])
+        samples = samples.copy()
+        samples[:, self._columns] = np.take_along_axis(np.vstack((last, used)), newest_good, axis=0)
         return samples, troubles

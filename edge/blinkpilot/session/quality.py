@@ -1,6 +1,7 @@
 """What of the signal can be trusted. Live and replayed samples both pass through here, on their way to the models."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -84,7 +85,7 @@ class SignalQuality:
         self._probation = {column: left - 1 for column, left in self._probation.items() if left > 1}
         self._probation |= {column: _PROBATION_BLOCKS for column in self._alike if column in flaws}
         if good := self._best([column for column in self._alike if column not in flaws]):
-            self._stand_ins.choose(good, dict(zip(self._columns, verdict.levels_uv, strict=True)))
+            self._stand_ins.choose(good, partial(self._meter.level_uv, verdict.block))
         self._lasting = (trouble := self._trouble(flaws)) and (self._lasting or trouble)
         if self._lasting:
             self._passed_over = {}

@@ -1,6 +1,6 @@
 """Letting a good channel stand in for a bad one that shows the same thing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -21,14 +21,14 @@ class StandIns:
         self._faded = 0
         self._untouched = True
 
-    def choose(self, good: Sequence[int], levels_uv: Mapping[int, float]) -> None:
-        """Call between blocks, with at least one good column."""
+    def choose(self, good: Sequence[int], level_uv: Callable[[int], float]) -> None:
+        """Call between blocks, with at least one good column, and each column's level in the block that ended."""
         self._fading, self._faded = {}, 0
         for column, (source, shift_uv) in self._routes.items():
             wanted = column if column in good else source if source in good else good[0]
             if wanted != source:
                 self._fading[column], self._untouched = (source, shift_uv), False
-                self._routes[column] = wanted, round(levels_uv[source] + shift_uv - levels_uv[wanted])
+                self._routes[column] = wanted, round(level_uv(source) + shift_uv - level_uv(wanted))
 
     def apply(self, samples: Floats) -> Floats:
         if self._untouched:

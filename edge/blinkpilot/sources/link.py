@@ -28,7 +28,7 @@ class Up:
     info: StreamInfo
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Delivery:
     chunks: list[Chunk]  # may hold no samples, only a summary
     arrived_s: float  # time.monotonic() when they were read
@@ -165,13 +165,17 @@ class Link:
             while hear and self._unheard:
                 hear(self._unheard.popleft())
             chunks, now_s = connection.read(), time.monotonic()
-            if count := sum(len(chunk.samples) + chunk.lost for chunk in chunks):
+            count = 0
+            for chunk in chunks:
+                count += len(chunk.samples) + chunk.lost
+            if count:
                 if not self._flowing_since_s:
                     self._flowing_since_s, self._last_down, chunks = now_s, None, [*early, *chunks]
                     self._put(Up(connection.info))
                 # A gap is counted apart, or the samples after it would be dated to its start.
-                clock.skip(chunks[0].lost)
-                self._put(Delivery(chunks, now_s, clock.date(count - chunks[0].lost, now_s)))
+                if gap := chunks[0].lost:
+                    clock.skip(gap)
+                self._put(Delivery(chunks, now_s, clock.date(count - gap, now_s)))
                 deadline_s = time.monotonic() + self._patience.silence_s
             elif now_s > deadline_s:
                 raise self._silence()

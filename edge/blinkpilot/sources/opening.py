@@ -16,7 +16,7 @@ _REPORT_EVERY_S = 0.5
 def connect(settings: SourceSettings) -> Connection:
     """One attempt. Raises LinkError if another might succeed."""
     with closed_on_error(_open(settings)) as connection:
-        return _AsWorn(connection, settings)
+        return _AsWorn(connection, settings) if settings.channels else connection
 
 
 def connect_metered(settings: SourceSettings) -> Connection:

@@ -37,6 +37,8 @@ class SerialPort:
     def read(self) -> bytes:
         """Straight from the descriptor: pyserial's own `read` wants a size, and costs three times as much."""
         try:
+            if data := os.read(self._descriptors[0], 4096):  # mid-stream there always is some
+                return data
             if not select.select(self._descriptors, (), (), MAX_WAIT_S - BATCH_S)[0]:
                 return b""
             if data := os.read(self._descriptors[0], 4096):
