@@ -25,6 +25,8 @@ _WEAR_IT = "Put the headset on, with each electrode on bare, clean skin."
 
 
 def check_radio(source: SourceSettings) -> Iterator[Finding]:
+    if source.kind == "lsl":  # the publishing program has the radio, if there is one
+        return
     classic = source.kind == "thinkgear" and ADDRESS.fullmatch(source.where)
     needed = classic or source.kind in _BLE_KINDS or source.where.startswith("/dev/rfcomm")
     reach = headsets_in_reach(source)
