@@ -19,7 +19,7 @@ from blinkpilot.simulation.wearer import Goal, Wearer
 
 EXAMPLE = "blinkpilot demo"
 
-_DRIVE = DriveSettings(cruise_s=60, scan_s=1.2, menu=("forward", "left", "right", *BEARINGS, "reverse", "lock"))
+_DRIVE = DriveSettings(cruise_s=60, scan_s=1.0, menu=("forward", *BEARINGS, "left", "right", "reverse", "lock"))
 _GOALS = (Goal("forward", 9.0), Goal("left", 0.8), Goal("bear right", 5.0))
 _OUT_OF_REACH_AFTER_S = 1.5  # into the last of them
 _LIMIT_S = 55.0

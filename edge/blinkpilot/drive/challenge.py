@@ -13,7 +13,8 @@ from blinkpilot.drive.settings import DriveSettings
 from blinkpilot.drive.wearer import QUICKEST_S, STILL_S, Wearer, reaction_s
 from blinkpilot.events import Answer, Burst, Event, Prompt
 
-SLOWEST_GESTURE_S = 3.2  # from its first peak to its report: a triple at 0.9 s a blink, and the wait for a fourth
+_REPORT_S = 1.5  # from a blink to the next of a slow gesture, or to the gesture's report
+_TAUGHT_S = 3.2  # from the start of a taught gesture, which shows no blinks, to its report
 PATIENCE_S = 2.0  # blinks put a prompt off for no longer than this
 MOST_BREAKS = 3
 _DELAY_S = (1.0, 2.5)  # from the last peak of one answer to the next prompt
@@ -59,13 +60,15 @@ class Challenge:
         if self.prompt:
             self._miss(t)
             return
-        self.prompt = Prompt(t, self._names[self._wanted] or self._wanted, self.demand.purpose, self.demand.item)
+        stand_in = self._names[self._wanted]
+        self.prompt = Prompt(t, stand_in or self._wanted, self.demand.purpose, self.demand.item)
         self._events.append(self.prompt)
-        self.due_t = t + self._answer_s + SLOWEST_GESTURE_S
+        self.due_t = t + self._answer_s + (_TAUGHT_S if stand_in else STILL_S)
+        self._latest_t = t + self._answer_s + 3 * _REPORT_S
 
     def blink(self, peak_t: float) -> None:
-        if not self.prompt:
-            self.due_t = min(max(self.due_t, peak_t + STILL_S), self._latest_t)
+        """A blink puts off the next prompt, or the verdict on an open one."""
+        self.due_t = min(max(self.due_t, peak_t + (_REPORT_S if self.prompt else STILL_S)), self._latest_t)
 
     def burst(self, burst: Burst) -> bool:
         """Whether it was the answer. What began too soon to be a reaction is no miss: it has been counted as habit."""

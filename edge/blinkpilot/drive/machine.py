@@ -19,7 +19,7 @@ from blinkpilot.drive.wearer import STARTLE_S, Wearer
 from blinkpilot.events import Blink, Burst, Call, Drive, Event, Gesture, Halt, Key, Prompt, Say, State
 
 SAME_PEAK_S = 0.1  # two detectors may time one peak this far apart
-_RISK_TO_ARM, _RISK_AFTER_STOP, _RISK_TO_GO = 5e-4, 0.025, 0.1
+_RISK_TO_ARM, _RISK_AFTER_STOP, _RISK_TO_GO = 1e-3, 0.03, 0.1
 _CALM_PER_S = 0.001  # with less habit than this, a well-recognised triple needs no confirming
 # The menu waits, or its next offer would cut these short.
 _CALLING_S = 4.0
@@ -113,15 +113,21 @@ class Machine:
             self._halted = True
             self.stop(halt.t, halt.reason)
 
-    def burst(self, burst: Burst) -> str | None:
+    def burst(self, burst: Burst, may_arm: bool) -> str | None:
         """Takes two or more blinks, recognised as a gesture or not. Returns the item that they took, if any."""
         task, t = self.task, burst.t
         self._wearer.blinked(burst)
         if isinstance(task, Challenge):
             if task.burst(burst):
                 self.accepted_t = burst.peaks_t[-1]
-            return self._conclude(t, task, burst.peaks_t[0] - SAME_PEAK_S)
-        if isinstance(task, Menu) and (item := task.chosen_by(burst)):
+            item = self._conclude(t, task, burst.peaks_t[0])
+            if item or self.state != "locked":
+                return item
+        if self.state == "locked":
+            # A triple need only have the shape of one, or a wearer who blinks a lot could never begin.
+            if len(burst.peaks_t) == 3 and burst.answer:
+                self._begin(Gesture(t, "blink3", 0.0, burst.peaks_t[0], burst.peaks_t[-1]), may_arm)
+        elif isinstance(task, Menu) and (item := task.chosen_by(burst)):
             self._challenge(self._proof_to_take(item), t, burst.peaks_t[-1])
         elif self.state == "keyboard" and len(burst.peaks_t) > 3:
             self._challenge(Demand("leave", ("blink2",), _RISK_TO_GO, breaks=0), t, burst.peaks_t[-1])
@@ -141,17 +147,11 @@ class Machine:
             # The stop detector has been first, and can tell a startle at a check-in and its answer from a double.
             if not 0 <= gesture.began_t - task.checked_t <= STARTLE_S:
                 self.halt(Halt(t, "blinks", gesture.began_t))
-        elif not self.at_rest_since(gesture.began_t):
-            return None
-        elif self.state == "locked" and not task and gesture.name == settings.arm[0]:
-            if may_arm and settings.items:
-                self._enter("arming", t, None, inf)
-                self._challenge(Demand("arm", settings.arm[1:], _RISK_TO_ARM), t, gesture.ended_t)
-            elif settings.call and not may_arm:
-                self._challenge(Demand("call", settings.arm[1:], _RISK_TO_ARM), t, gesture.ended_t)
+        elif self.state == "locked":
+            self._begin(gesture, may_arm)
         elif self.state == "armed" and isinstance(task, Challenge) and gesture.name == settings.go:
             doubtful = shared or self._halted or settings.go == "blink2" or self._wearer.habit_per_s(t) > _CALM_PER_S
-            if not (doubtful and settings.moves(task.demand.item)):
+            if self.at_rest_since(gesture.began_t) and not (doubtful and settings.moves(task.demand.item)):
                 return self.take(t, task.demand.item)
         return None
 
@@ -198,6 +198,17 @@ class Machine:
         idle_s = max(settings.idle_s, settings.quiet_s + (len(settings.items) + 1) * settings.scan_s)
         menu = Menu(settings, self._wearer, self._events, t)
         self._enter("armed", t, menu, t + idle_s if limit_t is None else max(limit_t, t))
+
+    def _begin(self, gesture: Gesture, may_arm: bool) -> None:
+        """Where the chair may not be armed, the same blinks call for help."""
+        settings, rest_t = self._settings, self._rest_t
+        if self.task or gesture.name != settings.arm[0] or gesture.began_t < rest_t:
+            return
+        if settings.items if may_arm else settings.call:
+            self._enter("arming" if may_arm else "locked", gesture.t, None, inf)
+            self._rest_t = rest_t  # this gesture may still work an action
+            demand = Demand("arm" if may_arm else "call", settings.arm[1:], _RISK_TO_ARM)
+            self._challenge(demand, gesture.t, gesture.ended_t)
 
     def _note_unasked(self, burst: Burst) -> None:
         """The burst that stopped the motion, or that came too late to, is no habit."""

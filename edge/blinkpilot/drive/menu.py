@@ -6,6 +6,8 @@ from blinkpilot.drive.settings import DriveSettings
 from blinkpilot.drive.wearer import QUICKEST_S, STILL_S, Wearer, reaction_s
 from blinkpilot.events import Burst, Event, Offer
 
+_FINISHING_S = 0.75  # from the last blink of a gesture to its report
+
 
 class Menu:
     def __init__(self, settings: DriveSettings, wearer: Wearer, events: list[Event], t: float) -> None:
@@ -37,7 +39,7 @@ class Menu:
         elif (
             peak_t - self._blink_t <= STILL_S
         ):  # a gesture is under way, and a startle at the next offer would spoil it
-            self.due_t = max(self.due_t, peak_t + STILL_S)
+            self.due_t = max(self.due_t, peak_t + _FINISHING_S)
         self._blink_t = peak_t
 
     def chosen_by(self, burst: Burst) -> str | None:

@@ -162,6 +162,10 @@ class Pilot:
     def _ready_due_t(self) -> float:
         return inf if self.ready or self._disabled else self._good_t
 
+    @property
+    def _may_arm(self) -> bool:
+        return not (self._parked or self._disabled or any(guard.active for guard in self._guards))
+
     def _report(self, fault: Fault) -> None:
         """Once for each reason."""
         self.advance(fault.t)
@@ -177,7 +181,7 @@ class Pilot:
         count, began_t, prompt = len(burst.peaks_t), burst.peaks_t[0], self.machine.prompt
         startled = prompt is not None and 0 <= began_t - prompt.t <= STARTLE_S
         if began_t >= self._good_t and count > 1 and (burst.answer or startled or count > 3):
-            self._trigger(burst.t, self.machine.burst(burst), armed=True)
+            self._trigger(burst.t, self.machine.burst(burst, self._may_arm), armed=True)
 
     def _obey(self, gesture: Gesture) -> None:
         t, machine, drive = gesture.t, self.machine, self._rules.drive
@@ -189,9 +193,7 @@ class Pilot:
         machine.key(gesture)
         shared = machine.at_rest_since(gesture.began_t) and self._trigger(t, gesture.name, machine.state == "armed")
         if name in ("blink2", "blink3"):
-            # A guard keeps the chair locked, but must not take the call for help away.
-            may_arm = not (self._parked or self._disabled or any(guard.active for guard in self._guards))
-            self._trigger(t, machine.gesture(replace(gesture, name=name), may_arm, shared), armed=True)
+            self._trigger(t, machine.gesture(replace(gesture, name=name), self._may_arm, shared), armed=True)
 
     def _command(self, t: float, item: str, began_t: float) -> None:
         machine = self.machine

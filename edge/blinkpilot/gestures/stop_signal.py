@@ -31,6 +31,8 @@ class Smoother:
     def push(self, samples: Floats) -> list[Row]:
         """Takes (samples, channels). Gives a row for each `step` of them."""
         size, step = len(self._kernel), self.step
+        if not len(samples):
+            return []
         if self._tail is None:
             self._tail = np.repeat(samples[:1], size - 1, axis=0)
         signal = np.concatenate((self._tail, samples))

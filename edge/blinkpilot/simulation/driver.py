@@ -11,7 +11,7 @@ import numpy as np
 from blinkpilot.drive.settings import DriveSettings
 from blinkpilot.events import Call, Drive, Event, Fault, Offer, Prompt, Ready, Say, State
 
-_PAUSE_S = 1.5  # eyes still before a gesture that nothing prompted
+PAUSE_S = 1.5  # eyes still before a gesture that nothing prompted
 _BLINKS = {"blink1": 1, "blink2": 2, "blink3": 3}
 _UNASKED_STOPS = ("blinks", "slow blinks", "closed eyes", "a jolt", "no answer")
 
@@ -72,13 +72,13 @@ class Driver:
                 if state in ("locked", "arming"):
                     self._plan = None
                 if state == "arming":
-                    self._hold(_PAUSE_S)
+                    self._hold(PAUSE_S)
                 self._reach(state)
             case Prompt(gesture=gesture, item=item) if not self._panic and (not item or self._wants(item)):
                 self._busy_until_s = max(self._busy_until_s, self.eyes.now_s + 4 * (event.purpose == "call"))
                 if count := _BLINKS.get(gesture):
                     self._react(count)
-                self._hold(_PAUSE_S * gesture.startswith("blink"))
+                self._hold(PAUSE_S * gesture.startswith("blink"))
             case Offer(item=item) if self._wants(item) and not self._panic:
                 self._react(_BLINKS[self._drive.go])
             case Drive(command=command):
@@ -111,8 +111,8 @@ class Driver:
             if now_s >= self._busy_until_s or now_s >= self._last_peak_s + 0.7:  # again, if the stop was missed
                 self._plan = (now_s, 2)
         elif not self._plan and now_s >= self._busy_until_s and self._state == "locked" and self._ready and self.goals:
-            self._hold(_PAUSE_S)
-            self._plan = (now_s + _PAUSE_S, _BLINKS[self._drive.arm[0]])
+            self._hold(PAUSE_S)
+            self._plan = (now_s + PAUSE_S, _BLINKS[self._drive.arm[0]])
 
     def _wants(self, item: str) -> bool:
         return bool(self.goals) and self.goals[0].command == item

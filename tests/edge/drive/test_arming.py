@@ -87,7 +87,7 @@ def test_an_answer_in_step_with_the_one_before_is_not_enough(pause_s, state):
     assert chair.answer_all(0.8125) == (state == "arming")
 
 
-@pytest.mark.parametrize(("bursts", "answers"), [(0, 2), (1, 3), (3, 4), (10, 7), (40, 8)])
+@pytest.mark.parametrize(("bursts", "answers"), [(0, 2), (1, 3), (3, 4), (10, 6), (40, 8)])
 def test_the_more_habit_the_more_proof(bursts, answers):
     chair = Cockpit()
     for index in range(bursts):
@@ -115,7 +115,7 @@ def test_single_blinks_and_noise_are_no_habit_but_a_flutter_is(count, shaped, an
     assert chair.answer_all() == answers
 
 
-@pytest.mark.parametrize(("per_min", "after_s", "answers"), [(6, 0.5, 4), (30, 0.5, 12), (600, 0.5, 13), (0, 2, 3)])
+@pytest.mark.parametrize(("per_min", "after_s", "answers"), [(6, 0.5, 4), (30, 0.5, 11), (600, 0.5, 12), (0, 2, 3)])
 def test_a_calibrated_habit_or_slow_answers_need_more_proof_and_never_endless_proof(per_min, after_s, answers):
     chair = begun(rules={"habit_per_min": per_min})
     assert (chair.answer_all(after_s), chair.machine.state) == (answers, "armed")
@@ -134,7 +134,7 @@ def test_a_failed_attempt_counts_as_habit():
     chair = begun()
     chair.answer()
     chair.until(20).blinks(3, at=20)
-    assert chair.pilot.rest(21).habit == near((1.07, 1.85), abs=0.01)
+    assert chair.pilot.rest(21).habit == near((0.89, 1.81), abs=0.01)
 
 
 def test_a_slow_wearer_arms_and_drives_with_the_defaults():
@@ -190,9 +190,9 @@ def test_natural_blinks_and_early_bursts_do_not_fail_it():
 )
 def test_an_answer_is_judged_by_when_it_began_and_a_startle_before_it_costs_nothing(peaks, right):
     chair = begun()
-    chair.hear(Burst(6.5, peaks, (), True))
+    chair.hear(Burst(6, peaks, (), True))
     assert [answer.right for answer in chair.take(Answer)] == [right] * (right is not None)
-    assert chair.machine.state == ("locked" if right is False else "arming")
+    assert chair.machine.state == ("locked" if right is False and len(peaks) != 3 else "arming")
 
 
 def test_a_startle_on_the_last_instant_of_its_window_is_one():
@@ -225,7 +225,23 @@ def test_an_answer_is_not_held_against_earlier_blinks():
 
 
 def test_an_unanswered_prompt_locks_it():
-    assert begun().until(60).take(State, Answer)[1:] == [Answer(near(8.7), "arm", False), State(near(8.7), "locked")]
+    assert begun().until(60).take(State, Answer)[1:] == [Answer(near(6.1), "arm", False), State(near(6.1), "locked")]
+
+
+@pytest.mark.parametrize(("peaks", "t"), [([5.5], 7), ([5.5, 6.5, 7.5, 8.5, 9.5], 10)])
+def test_the_verdict_waits_for_blinks_that_are_under_way_but_not_for_ever(peaks, t):
+    chair = begun()
+    for peak_t in peaks:
+        chair.hear(Blink(peak_t + 0.125, peak_t))
+    assert chair.until(60).take(Answer) == [Answer(t, "arm", False)]
+
+
+@pytest.mark.parametrize(("count", "shaped", "state"), [(3, True, "arming"), (2, True, "locked"), (4, True, "locked")])
+def test_a_triple_amid_other_blinks_begins_it_too(count, shaped, state):
+    chair = Cockpit()
+    chair.hear(Burst(3, (2, 2.25, 2.5, 2.75)[:count], (), shaped))
+    assert chair.machine.state == state
+    assert chair.machine.due_t == (3.5 if state == "arming" else float("inf"))
 
 
 def test_a_triple_in_place_of_an_answer_starts_over():

@@ -45,7 +45,7 @@ def test_a_blink_never_shortens_the_gap_and_a_single_one_does_not_hold_up_the_me
     assert chair.until(11).events == [Offer(9.375, "forward"), Offer(10.875, "left")]
 
 
-@pytest.mark.parametrize(("peaks", "t"), [((9.75, 10.25), 10.85), ((9.5, 10.25), 10.5), ((9.25, 9.5), 10.5)])
+@pytest.mark.parametrize(("peaks", "t"), [((9.75, 10.25), 11), ((9.5, 10.25), 10.5), ((9.25, 9.5), 10.5)])
 def test_the_next_offer_waits_for_a_gesture_that_is_under_way(peaks, t):
     chair = Cockpit().arm()
     for peak_t in peaks:
@@ -103,7 +103,7 @@ def test_a_choice_that_is_not_confirmed_lapses_and_does_not_keep_it_armed():
     chair = Cockpit().arm()
     t = chair.choose("forward", recognised=False)
     events = chair.until(100).take(Drive, State, Offer)
-    assert (events[1], events[-1]) == (Offer(near(t + 6.205), "forward"), State(38, "locked"))
+    assert (events[1], events[-1]) == (Offer(near(t + 3.605), "forward"), State(38, "locked"))
     assert Drive not in map(type, events)
 
 
@@ -114,7 +114,7 @@ def test_the_time_to_lock_waits_for_a_confirmation(answered, state):
     if answered:
         chair.answer()
     else:
-        assert chair.until(50).take(State) == [State(near(t + 5.205), "locked")]
+        assert chair.until(50).take(State) == [State(near(t + 2.605), "locked")]
     assert chair.machine.state == state
 
 
@@ -172,7 +172,7 @@ def test_four_blinks_and_an_answer_leave_keyboard_mode():
     assert [event.describe() for event in chair.take()] == ["LOCKED"]
 
 
-@pytest.mark.parametrize(("idle_s", "locked_t"), [(300, 318), (10, 28.95)])
+@pytest.mark.parametrize(("idle_s", "locked_t"), [(300, 318), (10, 28)])
 def test_a_flutter_alone_does_not_leave_it(idle_s, locked_t):
     chair = typing(keyboard_idle_s=idle_s)
     chair.blinks(4, at=22)
@@ -205,6 +205,7 @@ def test_a_stand_in_for_the_triple_is_asked_for_by_name():
     chair = Cockpit(arm=("blink3", "blink3"), triple="long")
     chair.blinks(3, at=2)
     assert chair.next_prompt().gesture == "long"
+    assert chair.machine.due_t == near(8.7)
 
 
 @pytest.mark.parametrize(("name", "stops"), [("clench", [Drive(12, "stop", "clench")]), ("wink", [])])

@@ -180,7 +180,7 @@ def test_after_a_stop_a_start_is_confirmed_and_after_blinking_on_three_times(bur
 def test_a_slow_answer_after_a_stop_is_not_enough():
     chair = stopped_by()
     chair.choose("reverse")
-    assert chair.answer_all(1.3) == 2
+    assert chair.answer_all(1.55) == 2
 
 
 def test_where_a_double_goes_two_answers_are_needed_after_a_stop():
