@@ -149,9 +149,9 @@ class Site:
         self.ask("POST", "/api/activity", {"kind": kind, **order})
         return self.outcome()
 
-    def _start(self, name, command):
+    def _start(self, name, command, env=None):
         with (self.folder / f"{name}.log").open("w") as log:
-            self._processes.append(subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log))
+            self._processes.append(subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=env))
         return self._processes[-1]
 
 

@@ -27,8 +27,8 @@ _HEADERS = {
 _UNPAIRED_PAGE = """<!doctype html><html lang="en"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>Blinkpilot</title>
 <main><h1>This phone is not paired yet</h1>
-<p>Open the camera and scan the QR code that was shown when the chair was set up.</p>
-<p>If the code is lost, ask whoever set up the chair to run <code>blinkpilot console --pair</code> again.</p></main>"""
+<p>Open the camera, and scan the QR code on the card that came with Blinkpilot.</p>
+<p>If the card is lost, a phone that is paired can show it again, under More and then Device.</p></main>"""
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Access:
             return None
         if request.path == "/":
             return web.Response(status=401, text=_UNPAIRED_PAGE, content_type="text/html")
-        return web.json_response({"error": "This phone is not paired. Scan the chair's QR code."}, status=401)
+        return web.json_response({"error": "This phone is not paired. Scan the QR code on the card."}, status=401)
 
     def _is_token(self, given: str) -> bool:
         return given.isascii() and secrets.compare_digest(given, self.token or "")

@@ -25,6 +25,7 @@ from blinkpilot.console.routes import (
     history,
     models,
     park,
+    progress,
     recordings,
     settings,
     status,
@@ -35,6 +36,9 @@ from blinkpilot.errors import BlinkpilotError
 
 PAGE = Path(__file__).with_name("page")
 MAX_BODY_BYTES = 1 << 20  # of any request but an upload
+_FOR_CARERS = (status, activities, progress, park, settings, history, data, headset, device, tablet)
+_FOR_RESEARCH = (recordings, models, game)
+ROUTES = [route for subject in (*_FOR_CARERS, *_FOR_RESEARCH) for route in subject.routes]
 _STATUSES = {NotFound: 404, Busy: 409, NotLocked: 503, NoDaemon: 503}
 
 
@@ -42,10 +46,7 @@ def make_app(context: Context, access: Access) -> web.Application:
     app = web.Application(middlewares=[access.middleware(), _explain], client_max_size=MAX_BODY_BYTES)
     app[CONTEXT] = context
     app[headset.FOUND] = {}
-    for module in (status, recordings, models, activities, game, park, settings, history, data):
-        app.add_routes(module.routes)
-    for module in (headset, device, tablet):
-        app.add_routes(module.routes)
+    app.add_routes(ROUTES)
     app.router.add_get("/", _index)
     app.router.add_static("/page", PAGE)
     app.on_response_prepare.append(add_headers)
@@ -67,14 +68,14 @@ async def _explain(request: web.Request, handler: Handler) -> web.StreamResponse
     except web.HTTPError as error:
         return answer({"error": f"{error.reason}."}, error.status)
     except OSError as error:
-        return answer({"error": f"The chair's disk could not be used: {error.strerror}. Check its free space."}, 500)
+        return answer({"error": f"The disk could not be used: {error.strerror}. Delete old recordings."}, 500)
 
 
 async def _following(app: web.Application) -> AsyncIterator[None]:
     context = app[CONTEXT]
     for unfinished in context.recordings.path.glob(f"{recordings.UPLOADING}*"):  # left by a power cut
         shutil.rmtree(unfinished, ignore_errors=True)
-    with context.chair.listening(context.live.hear):
+    with context.chair.listening(context.live.hear), context.chair.listening(context.bulletin.hear):
         following = asyncio.create_task(context.chair.follow())
         yield
         context.activities.end()

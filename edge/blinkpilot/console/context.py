@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from blinkpilot.config import Config, load_config
 from blinkpilot.console.activities.activity import Activities
+from blinkpilot.console.bulletin import Bulletin
 from blinkpilot.console.chair import Chair
 from blinkpilot.console.folder import Folder
 from blinkpilot.console.live import LiveSignal
@@ -37,6 +38,7 @@ class Context:
         self.reports = Folder(self.models.path, (".html",))
         self.chair = Chair(self.data_path)
         self.live = LiveSignal()
+        self.bulletin = Bulletin()
         self.activities = Activities(self.chair)
         self.watched_s = time.monotonic()  # when someone was last given the state
         self.keys: tuple[str, float] = ("none", 0.0)  # the game's, and when we last heard of them

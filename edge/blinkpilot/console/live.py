@@ -71,7 +71,7 @@ class LiveSignal:
 
 def stream_of(status: Status | None) -> StreamInfo:
     if not (status and status.connected and status.rate_hz):
-        raise BlinkpilotError("The headset is not connected. Switch it on, and wait for Status to say Connected.")
+        raise BlinkpilotError("The headset is not connected. Switch it on, and wait for Status to say that it is.")
     return StreamInfo(status.rate_hz, status.channels, status.headset)
 
 

@@ -41,6 +41,7 @@ class StatusBoard:
             t=session.t,
             state=session.state,
             offer=session.offer,
+            prompt=session.prompt,
             ready=session.ready,
             held=loop.held,
             connected=loop.connected,

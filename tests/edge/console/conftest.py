@@ -21,8 +21,9 @@ def site(_shared_site):
     if site.console.poll() is not None:
         site.start_console()
     site.wait_for_signal()
-    for path in (*site.recordings.iterdir(), *site.models.iterdir(), *site.data.glob("game-scores.json")):
+    for path in (*site.recordings.iterdir(), *site.models.iterdir(), *site.data.glob("*-scores.json")):
         path.unlink()
+    (site.data / "setup.json").unlink(missing_ok=True)
     yield site
     assert "Traceback" not in site.log("console")
     if site.console.poll() is None:

@@ -1,6 +1,6 @@
 """Remakes the console's pictures, from simulated signal: `python -m tests.edge.console.screenshots`.
 
-Given a folder, it writes every view there at both sizes instead, for looking over after a change.
+Given a folder, it also writes every view there at both sizes, for looking over after a change.
 """
 
 import io
@@ -10,76 +10,107 @@ from pathlib import Path
 
 from PIL import Image
 
-from tests.fakes.console import DEADLINE_S, DESKTOP, PHONE, Site, chromium, wait_until, write_simulated
+from blinkpilot.simulation.wearer import Goal
+from tests.fakes.console import DEADLINE_S, DESKTOP, PHONE, chromium, write_simulated
+from tests.fakes.first_day import installation, shorten_the_search
+from tests.fakes.phone import follow, go, tap, views_of
 
 IMAGES = Path(__file__).parents[3] / "docs" / "images"
 SHEETS = {
-    "console-phone-1": (PHONE, ("status", "recording", "label")),
-    "console-phone-2": (PHONE, ("models", "practice", "game")),
-    "console-desktop": (DESKTOP, ("live",)),
+    "console-first-day": ("steps", "fit", "practice"),
+    "console-wearer": ("prompt", "offer", "call"),
+    "console-desktop": ("live-wide",),
 }
 _GAP = 16
 
 
 def scenes(site, page):
     """Sets each scene up, and yields its name."""
+    goals = site.headset.wearer.goals
 
-    def go(view, text):
-        page.goto(f"{site.url}#{view}")
-        page.get_by_text(text).first.wait_for()
+    def see(text):
+        page.wait_for_function("text => document.body.innerText.includes(text)", arg=text)
 
-    go("status", "Only the wearer can unlock it")
-    yield "status"
-    go("record", "Tuesday morning")
-    yield "record"
-    site.begin("record", "cues", name="Cued", labels=["blink3", "blink2"], every_s=3)
-    site.wait_for_activity(lambda activity: activity["detail"]["number"] == 3)
-    yield "recording"
-    go("live", "Peak")
-    page.wait_for_timeout(1500)
-    yield "live"
-    site.ask("DELETE", "/api/activity")
-    go("label/Tuesday morning.edf", "Peak")
-    for key in ("ArrowRight",) * 4 + ("2",):
-        page.keyboard.press(key)
-    yield "label"
-    go("models", "Starter model")
-    site.carry_out("calibrate", recording="Tuesday morning.edf")
+    shorten_the_search(page)
+    page.goto(site.url)
+    see("Start here")
+    yield "new"
+    follow(page, "Start here")
+    tap(page, "Search")
+    see("Muse-1A2B")
+    yield "pair"
+    site.headset.loose.add(0)
+    tap(page, "Pair")
+    see("is now the headset in use")
+    site.wait_for_signal()
+    see("Connected")
+    go(page, "setup")
+    see("Done today")
+    yield "steps"
+    go(page, "setup/fit")
+    see("Adjust the left ear")
+    yield "fit"
+    site.headset.loose.clear()
+    see("The headset fits")
+
+    write_simulated(site.recordings / "Tuesday.edf", ("blink2", "blink3", "blink1") * 10, idle_s=60)
+    go(page, "setup/calibrate")
+    yield "calibrate"
+    site.carry_out("calibrate", recording="Tuesday.edf")
+    see("What to do")
     yield "calibrated"
-    page.get_by_role("button", name="Close").click()
-    yield "models"
-    go("practice", "Start practice")
+
+    go(page, "setup/practise")
     site.begin("practice", "practice")
-    site.arm_the_practice_chair()
-    site.wait_for_activity(lambda activity: activity["detail"]["offer"])
-    yield "practice"
-    site.ask("DELETE", "/api/activity")
-    go("game", "Start teaching")
-    yield "game-menu"
-    site.begin("teach", "game")
-    page.wait_for_timeout(3000)
-    yield "game"
-    go("status", "Headset")
-    page.keyboard.press("Escape")
-    yield "stopped"
-    site.daemon.kill()
-    wait_until(lambda: not site.state()["chair"])
-    yield "lost"
+    with site.headset.watching_practice(site):
+        goals.append(Goal("forward", 5))
+        see("target 2")
+        see("to choose")
+        yield "practice"
+        goals.clear()
+    tap(page, "End now")
+    see("Score")
+    yield "score"
+
+    go(page, "setup/stop")
+    see("Not checked")
+    yield "stops"
+    site.carry_out("stops")
+    see("Details")
+    yield "stops-checked"
+
+    go(page, "wearer")
+    goals.extend([Goal("forward", 3)] * 2)
+    for name, text in [("prompt", "Now to arm"), ("offer", "Forward\n\nBlink"), ("moving", "Moving forward")]:
+        see(text)
+        yield name
+    go(page, "status")
+    tap(page, "Park")
+    see("The wearer needs help")
+    goals.clear()
+    yield "call"
+    tap(page, "I am on my way")
+    tap(page, "Release")
 
 
-def photograph():
-    """{(scene, width): image}"""
+def photograph(folder):
+    """{name: image}"""
     pictures = {}
-    with tempfile.TemporaryDirectory() as folder, Site(folder) as site, chromium() as browser:
-        site.start()
-        write_simulated(site.recordings / "Tuesday morning.edf", ("blink2", "blink3", "blink1") * 10, idle_s=60)
+
+    def take(name):
+        pictures[name] = Image.open(io.BytesIO(page.screenshot(path=folder and Path(folder, f"{name}.png"))))
+
+    with tempfile.TemporaryDirectory() as scratch, installation(scratch) as site, chromium() as browser:
         page = browser.new_page(viewport=PHONE, has_touch=True, is_mobile=True)
         page.set_default_timeout(1000 * DEADLINE_S)
         for name in scenes(site, page):
-            for size in (PHONE, DESKTOP):
-                page.set_viewport_size(size)
-                page.wait_for_timeout(300)
-                pictures[name, size["width"]] = Image.open(io.BytesIO(page.screenshot()))
+            take(name)
+        for size, suffix in ((PHONE, ""), (DESKTOP, "-wide")):
+            page.set_viewport_size(size)
+            for view in views_of(page) if folder else ["live"]:
+                go(page, view)
+                page.wait_for_timeout(1500)
+                take(f"{view}{suffix}" if suffix else f"view-{view}")
     return pictures
 
 
@@ -92,14 +123,9 @@ def side_by_side(images):
 
 
 def main(folder=None):
-    pictures = photograph()
-    if folder:
-        for (name, width), image in pictures.items():
-            image.save(Path(folder, f"{name}-{width}.png"))
-        return
-    for name, (size, shown) in SHEETS.items():
-        sheet = side_by_side([pictures[scene, size["width"]] for scene in shown])
-        sheet.save(IMAGES / f"{name}.png", optimize=True)
+    pictures = photograph(folder)
+    for name, shown in SHEETS.items():
+        side_by_side([pictures[scene] for scene in shown]).save(IMAGES / f"{name}.png", optimize=True)
 
 
 if __name__ == "__main__":

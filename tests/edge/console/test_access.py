@@ -7,13 +7,12 @@ from typing import get_args
 import pytest
 
 from blinkpilot.console.access import access_for
-from blinkpilot.console.routes import activities, game, models, recordings, status
+from blinkpilot.console.app import ROUTES
 from blinkpilot.control.client import NoDaemon, connect_socket
 from blinkpilot.control.protocol import Request
 from blinkpilot.errors import BlinkpilotError
 from tests.fakes.console import Site, wait_until
 
-ROUTES = [route for module in (status, recordings, models, activities, game) for route in module.routes]
 EVERY_REQUEST = [
     ("GET", "/"),
     ("GET", "/page/main.js"),

@@ -29,10 +29,11 @@ class Activity:
     id: str = field(default_factory=lambda: secrets.token_hex(4))
     running: bool = True
     step: str = "work"
-    detail: dict[str, Any] = field(default_factory=lambda: {"text": "Locking the chair…"})
+    detail: dict[str, Any] = field(default_factory=lambda: {"text": "Locking…"})
     beep: dict[str, Any] | None = None
     outcome: dict[str, Any] | None = None
     recording: str | None = None  # the name of the file that it is making, or has made
+    interim: dict[str, Any] | None = None  # the outcome, should it be ended early
 
     def show(self, step: str, **detail: Any) -> None:
         self.step, self.detail = step, detail
@@ -79,12 +80,12 @@ class Activities:
 def _conclude(activity: Activity, task: asyncio.Task[Any]) -> None:
     kept = f"What was recorded is kept as {activity.recording}." if activity.recording else ""
     if task.cancelled():
-        activity.outcome = outcome("calm", "Ended.", kept)
+        activity.outcome = activity.interim or outcome("calm", "Ended.", kept)
     elif isinstance(error := task.exception(), BlinkpilotError):
         activity.outcome = outcome("bad", "That did not work.", f"{sentence(error)} {kept}".strip())
     elif error:
         logging.getLogger(__name__).error("%s failed", activity.kind, exc_info=error)
-        activity.outcome = outcome("bad", "The console made a mistake.", f"Its log says where. {kept}".strip())
+        activity.outcome = outcome("bad", "The console made a mistake.", f"Try again. {kept}".strip())
     else:
         activity.outcome = task.result()
     activity.running = False

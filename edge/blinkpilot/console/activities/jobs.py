@@ -9,8 +9,9 @@ from typing import Any
 
 import msgspec
 
-from blinkpilot.console.activities.activity import Activity, outcome
+from blinkpilot.console.activities.activity import Activity
 from blinkpilot.console.activities.recording import dated
+from blinkpilot.console.activities.verdicts import calibration_verdict, training_verdict
 from blinkpilot.console.child import child
 from blinkpilot.console.context import Context
 from blinkpilot.errors import BlinkpilotError
@@ -44,24 +45,19 @@ def _failure(command: str, status: int, said: str) -> BlinkpilotError:
     if last_line.startswith("blinkpilot: "):
         return BlinkpilotError(last_line.removeprefix("blinkpilot: "))
     logging.getLogger(__name__).error("%s ended with status %d:\n%s", command, status, said)
-    return BlinkpilotError(f"`blinkpilot {command}` broke off. If memory ran out, use fewer or shorter recordings.")
+    return BlinkpilotError("The work broke off. Memory may have run out, so try fewer or shorter recordings.")
 
 
 async def calibrate(context: Context, activity: Activity, recording: Path) -> dict[str, Any]:
     model, current = context.models.unused(dated("Personal"), ".bundle"), context.config_in_use().blink.model
     result = await _fit(context, activity, ["calibrate", recording, *(["--model", current] if current else [])], model)
-    if not result["good_enough"]:
-        return outcome("warn", "Not good enough to drive with.", result["summary"], **_made(model))
-    return outcome("good", "Calibrated.", result["summary"], usable=True, **_made(model))
+    return calibration_verdict(result) | _made(model)
 
 
 async def train(context: Context, activity: Activity, title: str, arguments: Sequence[str | Path]) -> dict[str, Any]:
     model = context.models.unused(dated(title), ".bundle")
     result = await _fit(context, activity, ["train", *arguments, "--report", model.with_suffix(".html")], model)
-    message = " ".join([result["summary"], *result["warnings"]])
-    if result["unfit"]:
-        return outcome("warn", "Trained, but not to be relied on.", message, **_made(model))
-    return outcome("good", "Trained.", message, **_made(model))
+    return training_verdict(result) | _made(model)
 
 
 async def _fit(context: Context, activity: Activity, arguments: list[str | Path], model: Path) -> dict[str, Any]:

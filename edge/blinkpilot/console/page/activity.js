@@ -5,13 +5,15 @@ import { attempt, clearNotice } from "./notices.js";
 import { verdict } from "./parts.js";
 import { request } from "./server.js";
 import { beep } from "./sound.js";
-import { clock } from "./words.js";
+import { clock, forCarer } from "./words.js";
 
+// Each kind's title, and then the addresses of the views that show it.
 const KINDS = {
   record: ["Recording", "record"],
-  calibrate: ["Calibration", "models"],
+  calibrate: ["Calibration", "setup/calibrate", "models"],
   train: ["Training", "models"],
-  practice: ["Practice", "practice"],
+  practice: ["Practice", "practice", "setup/practise"],
+  stops: ["The check of the stop", "setup/stop", "setup/daily"],
   teach: ["The game", "game"],
   adapt: ["The game", "game"],
   play: ["The game", "game"],
@@ -19,7 +21,7 @@ const KINDS = {
 const PITCH_HZ = { tick: 440, cue: 880, forward: 1047, left: 784, right: 659, reverse: 523, lock: 330 };
 
 export const titleOf = (activity) => KINDS[activity.kind][0];
-export const homeOf = (activity) => KINDS[activity.kind][1];
+export const homesOf = (activity) => KINDS[activity.kind].slice(1);
 
 export function startActivity(order) {
   clearNotice();
@@ -43,11 +45,11 @@ function cueStep() {
   return {
     element: h("div.stack", cue, bar, h("p.row.spread.soft", done, left)),
     update({ countdown_s, instruction, fresh, number, elapsed_s, remaining_s }) {
-      cue.classList.toggle("now", fresh);
+      cue.dataset.look = fresh ? "prompt" : "quiet";
       refill(cue, [countdown_s, number, instruction], () =>
         countdown_s
           ? [h("p", "Get ready"), h("p.big", countdown_s)]
-          : [h("p.soft", `Cue ${number}`), h("p.big", instruction)],
+          : [h("p", `Cue ${number}`), h("p.big", instruction)],
       );
       bar.value = elapsed_s / (elapsed_s + remaining_s);
       refill(done, `${clock(elapsed_s)} recorded`);
@@ -84,7 +86,7 @@ export function activityPanel(home, idle, { steps = {}, offers = () => [], ended
   let step;
 
   function showRunning(activity, chair) {
-    refill(lock, chair?.held ? "The real chair is locked." : "Locking the real chair…");
+    refill(lock, chair?.held ? "The real one stays locked." : "Locking…");
     refill(title, titleOf(activity));
     refill(body, [activity.id, activity.step], () => (step = makers[activity.step]()).element);
     step.update(activity.detail);
@@ -92,13 +94,14 @@ export function activityPanel(home, idle, { steps = {}, offers = () => [], ended
 
   function showOutcome(activity) {
     const close = button("", "Close", () => (dismissed = activity.id));
-    return h("div.card", verdict(activity.outcome, offers(activity), close));
+    const { message } = activity.outcome;
+    return h("div.card", verdict({ ...activity.outcome, message: forCarer(message) }, offers(activity), close));
   }
 
   return {
     element: h("div.stack", outcome, running, idle),
     update({ activity, chair }) {
-      const ours = activity && homeOf(activity) === home ? activity : null;
+      const ours = activity && homesOf(activity).includes(home) ? activity : null;
       const [isRunning, wasRunning] = [Boolean(ours?.running), !running.hidden];
       const finished = ours?.outcome && ours.id !== dismissed ? ours : null;
       [running.hidden, idle.hidden, outcome.hidden] = [!isRunning, isRunning, !finished];

@@ -28,6 +28,11 @@ const ICONS = {
   reverse: "M12 4v16M5 13l7 7 7-7",
   left: "M20 12H4M11 5l-7 7 7 7",
   right: "M4 12h16M13 5l7 7-7 7",
+  "bear left": "M16 21v-7L7 5M7 12V5h7",
+  "bear right": "M8 21v-7l9-9M17 12V5h-7",
+  keyboard: "M2 6h20v12H2zM6 10h.01M10 10h.01M14 10h.01M18 10h.01M8 14h8",
+  said: "M3 4h18v12H11l-5 4v-4H3z",
+  item: "M12 3v8M7 6a8 8 0 1 0 10 0",
   good: "M4 13l5 5L20 7",
   warn: "M12 3 2 21h20zM12 10v5M12 18h.01",
   bad: "M8 2h8l6 6v8l-6 6H8l-6-6V8zM12 7v6M12 17h.01",
@@ -65,12 +70,16 @@ export function refill(element, value, build = () => value) {
   return true;
 }
 
+export const hasIcon = (name) => Object.hasOwn(ICONS, name);
+
 export function icon(name) {
   const svg = document.createElementNS("http://www.w3.org/2000/svg", "svg");
   svg.setAttribute("viewBox", "0 0 24 24");
   svg.setAttribute("class", "icon");
   svg.setAttribute("aria-hidden", "true");
-  svg.appendChild(document.createElementNS(svg.namespaceURI, "path")).setAttribute("d", ICONS[name] ?? ICONS.calm);
+  svg
+    .appendChild(document.createElementNS(svg.namespaceURI, "path"))
+    .setAttribute("d", ICONS[hasIcon(name) ? name : "calm"]);
   return svg;
 }
 

@@ -1,7 +1,10 @@
 // Switches between the views, and keeps what surrounds them up to date.
 
 import { soundActivity } from "./activity.js";
+import { keepAwake } from "./awake.js";
 import { reviseBanners } from "./banners.js";
+import { reviseCall } from "./call.js";
+import { keepTime } from "./clock.js";
 import { button, chip, fill, h, icon, note, refill } from "./dom.js";
 import { clearNotice } from "./notices.js";
 import { connectPark, revisePark } from "./park.js";
@@ -12,7 +15,7 @@ import { stateWords } from "./words.js";
 
 const find = (selector) => document.querySelector(selector);
 
-let state = { chair: null, activity: null, lost: null };
+let state = { chair: null, activity: null, call: null, lost: null };
 let current;
 
 /** A view is fetched when it is first opened, and one that fails leaves STOP working. */
@@ -30,13 +33,14 @@ async function load(name, argument, signal) {
 async function show() {
   const [wanted, argument] = location.hash.slice(1).split("/");
   const name = Object.hasOwn(VIEWS, wanted) ? wanted : "status";
-  const [{ title, under }, isFirst, leaving] = [VIEWS[name], !current, new AbortController()];
+  const [isFirst, leaving] = [!current, new AbortController()];
   current?.leaving.abort();
   current = { name, leaving };
   clearNotice();
   const view = await load(name, argument, leaving.signal);
   if (leaving.signal.aborted) return;
   current.view = view;
+  const { title, under } = { ...VIEWS[name], ...view };
   const heading = h("h1", { tabindex: -1 }, title);
   const back = under && h("a.back", { href: `#${under}`, "aria-label": `Back to ${VIEWS[under].title}` }, icon("back"));
   fill(find("main"), h("div.stack", h("div.row.line.title", back, heading), view.element));
@@ -53,9 +57,12 @@ function render() {
   document.body.classList.toggle("lost", Boolean(lost));
   reviseStop(chair);
   revisePark(chair);
-  reviseBanners(state, current.name);
+  reviseCall(state.call);
+  reviseBanners(state);
+  keepAwake(current.name === "wearer" || Boolean(activity?.running));
   refill(find("#state"), [lost, chair && stateWords(chair)], () => stateChip(chair, lost));
   soundActivity(activity);
+  keepTime(state);
   current.view?.update(state);
 }
 
@@ -74,6 +81,12 @@ fill(
 addEventListener("hashchange", show);
 show();
 follow((news) => {
-  state = { chair: null, activity: null, ...news, lost: !news ? "console" : news.chair ? null : "daemon" };
+  state = {
+    chair: null,
+    activity: null,
+    call: state.call,
+    ...news,
+    lost: !news ? "console" : news.chair ? null : "daemon",
+  };
   render();
 });

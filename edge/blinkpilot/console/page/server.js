@@ -1,6 +1,8 @@
 // Talking to the console: requests out, and a feed of the latest state in.
 
-const SILENCE_MS = 1500; // the feed speaks at least five times a second
+import { forCarer } from "./words.js";
+
+const SILENCE_MS = 1500; // the feed speaks at least three times a second
 const RETRY_MS = 500;
 
 export async function request(method, path, body, timeoutMs = 120_000) {
@@ -14,10 +16,10 @@ export async function request(method, path, body, timeoutMs = 120_000) {
       signal: AbortSignal.timeout(timeoutMs),
     });
   } catch {
-    throw new Error("The chair's computer did not answer. Check that this phone is on its network.");
+    throw new Error("Blinkpilot did not answer. Check that this phone is on its network.");
   }
   const answer = await response.json().catch(() => null);
-  if (!response.ok || !answer) throw new Error(answer?.error ?? "The answer was cut short. Try again.");
+  if (!response.ok || !answer) throw new Error(forCarer(answer?.error ?? "The answer was cut short. Try again."));
   return answer;
 }
 

@@ -7,6 +7,15 @@ for (const type of ["pointerup", "keydown"]) {
   addEventListener(type, () => (audio ??= new AudioContext()).resume().catch(() => {}), { capture: true });
 }
 
+/** A track of silence, or null until sound is allowed. */
+export function silence() {
+  if (audio?.state !== "running") return null;
+  const [source, sink] = [new ConstantSourceNode(audio, { offset: 0 }), audio.createMediaStreamDestination()];
+  source.connect(sink);
+  source.start();
+  return sink.stream.getAudioTracks()[0];
+}
+
 export function beep(hz = 880, seconds = 0.12) {
   if (audio?.state !== "running") return;
   const tone = new OscillatorNode(audio, { frequency: hz });

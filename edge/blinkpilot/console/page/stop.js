@@ -16,16 +16,17 @@ async function stop() {
   const answer = await request("POST", "stop", undefined, CONFIRM_WITHIN_MS).catch(() => null);
   if (press !== presses) return;
   if (!answer?.confirmed) {
-    fill(result, note("bad", "Stop NOT confirmed.", " Use the stop switch on the chair now."));
+    fill(result, note("bad", "Stop NOT confirmed.", " Use the stop switch now."));
     return;
   }
   fill(
     result,
     answer.dry_run
-      ? note("good", "Stopped.", " This is a dry run: no real chair was told.")
-      : note("good", "Stopped.", " The chair confirmed that it is locked."),
+      ? note("good", "Stopped.", " This is a dry run, so nothing real was told.")
+      : note("good", "Stopped.", " Blinkpilot confirmed that it is locked."),
   );
   confirmed = true;
+  dispatchEvent(new Event("stopped"));
   setTimeout(() => press === presses && fill(result), SHOW_MS);
 }
 

@@ -1,13 +1,15 @@
 // The table of views. Each is views/NAME.js, is opened at #NAME, and has the icon NAME.
 //
 // A view's module exports `open(argument, signal)`, which gives {element, update(state)}. `signal` aborts on leaving.
-// `under` names the view that lists it. One without is a tab.
+// `under` names the view that lists it. One without is a tab. `open` may give another `title` or `under`.
 
 export const VIEWS = {
   status: { title: "Status" },
+  wearer: { title: "Wearer" },
   practice: { title: "Practice" },
   more: { title: "More" },
 
+  setup: { under: "more", title: "Set up", about: "Pair, fit, calibrate, practise and check the stop" },
   device: { under: "more", title: "Device", about: "Headset, Wi-Fi, tablet, clock and shutting down" },
   card: { under: "device", title: "The card", about: "Print it, and keep it with the device" },
   research: { under: "more", title: "Research tools", about: "Not needed for everyday use" },

@@ -12,6 +12,7 @@ from blinkpilot.console.activities.activity import Activity, outcome
 from blinkpilot.console.activities.game import ROUND_S, play_with_keys, play_with_model
 from blinkpilot.console.activities.practice import practise
 from blinkpilot.console.activities.recording import dated, record_cued
+from blinkpilot.console.activities.stops import check_stops
 from blinkpilot.console.catalogue import summary_of
 from blinkpilot.console.context import Context
 from blinkpilot.console.routes import CONTEXT, answer, body_of
@@ -78,6 +79,11 @@ class Practice(Order, frozen=True):
         return await practise(context, activity)
 
 
+class Stops(Order, frozen=True):
+    async def carry_out(self, context: Context, activity: Activity) -> Outcome:
+        return await check_stops(context, activity)
+
+
 class Teach(Order, frozen=True):
     seconds: Length = 300.0
     recipe: str = "motor-game"
@@ -104,7 +110,7 @@ class Play(Order, frozen=True):
         return await play_with_model(context, activity, await _game_model(context, self.model))
 
 
-ORDERS: Any = Record | Calibrate | Train | Practice | Teach | Adapt | Play
+ORDERS: Any = Record | Calibrate | Train | Practice | Stops | Teach | Adapt | Play
 
 
 @routes.post("/api/activity")

@@ -8,19 +8,22 @@ from typing import Any, get_args
 import msgspec
 from aiohttp import web
 
+from blinkpilot.config import Config
+from blinkpilot.console.bulletin import menu_view, prompt_view
 from blinkpilot.console.catalogue import title_of
 from blinkpilot.console.context import Context
 from blinkpilot.console.live import channel_to_show, stream_of
 from blinkpilot.console.rhythms import NAMES, display_recipe
 from blinkpilot.console.routes import CONTEXT, answer, query_of
+from blinkpilot.control.protocol import Status
 from blinkpilot.drive.settings import ScanSeconds
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.recording.cues import instruction
+from blinkpilot.pipeline.frontend import blink_columns
 from blinkpilot.tomlfile import Section
 
 routes = web.RouteTableDef()
 
-_IDLE_EVERY_S, _ACTIVE_EVERY_S = 0.2, 0.05
+_IDLE_EVERY_S, _ACTIVE_EVERY_S = 0.3, 0.05  # at the longest: news goes out at once
 _STALLED_S = 5.0
 _SCAN = get_args(ScanSeconds)[1]
 _BOUNDS = {"sensitivity": (0, 1), "scan_s": (_SCAN.ge, _SCAN.le)}
@@ -37,6 +40,9 @@ _PASSED_ON = (
     "parked",
     "trouble",
     "restarted",
+    "notices",
+    "stop_switch",
+    "headset",
 )
 
 
@@ -52,7 +58,13 @@ async def stop(request: web.Request) -> web.Response:
     try:
         return answer({"confirmed": True, "dry_run": (await context.chair.stop()).dry_run})
     except BlinkpilotError:
-        return answer({"confirmed": False, "error": "The stop was not confirmed. Use the chair's stop switch."}, 503)
+        return answer({"confirmed": False, "error": "The stop was not confirmed. Use the stop switch."}, 503)
+
+
+@routes.delete("/api/call")
+async def answer_call(request: web.Request) -> web.Response:
+    request.app[CONTEXT].bulletin.answer_call()
+    return answer({"call": None})
 
 
 @routes.get("/api/state")
@@ -91,24 +103,36 @@ async def _send_states(socket: web.WebSocketResponse, context: Context) -> None:
     with contextlib.suppress(OSError):
         while True:
             await socket.send_str(msgspec.json.encode(_state(context)).decode())
-            await asyncio.sleep(_ACTIVE_EVERY_S if context.activities.running else _IDLE_EVERY_S)
+            await context.bulletin.news(_ACTIVE_EVERY_S if context.activities.running else _IDLE_EVERY_S)
 
 
 def _state(context: Context) -> dict[str, Any]:
     context.watched_s = time.monotonic()
-    return {"chair": _chair(context), "activity": context.activities.latest}
+    return {"chair": _chair(context), "activity": context.activities.latest, "call": context.bulletin.call()}
 
 
 def _chair(context: Context) -> dict[str, Any] | None:
     chair, status = context.chair, context.chair.status
     if status is None:
         return None
+    config = context.config_in_use()
     fault, age_s = chair.fault or status.fault, chair.fault and round(time.monotonic() - chair.fault_at_s)
     return {name: getattr(status, name) for name in (*_PASSED_ON, *_BOUNDS)} | {
         "command": chair.command if status.state == "moving" else None,
         "gesture": chair.gesture,
         "fault": fault and {"reason": fault.reason, "advice": fault.advice, "age_s": age_s},
         "model_title": title_of(status.model),
-        "go": instruction(context.config.drive.go),
         "bounds": _BOUNDS,
+        **context.bulletin.remarks.view(status.t),
+        **prompt_view(status.prompt),
+        "blink_channels": _blink_channels(status, config),
+        "has_stop_switch": config.outputs.stop_switch is not None,
+        **menu_view(config),
     }
+
+
+def _blink_channels(status: Status, config: Config) -> list[str]:
+    try:
+        return [status.channels[column] for column in blink_columns(stream_of(status), config.blink)[0]]
+    except BlinkpilotError:
+        return list(status.channels)

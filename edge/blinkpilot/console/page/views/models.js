@@ -1,24 +1,14 @@
 // Calibrating, training, and choosing the model that the chair uses.
 
 import { activityPanel, startActivity } from "../activity.js";
+import { calibrationCard, changeModel, useButton } from "../calibration.js";
 import { button, card, chip, choices, field, fill, h, note, select } from "../dom.js";
-import { attempt, notify } from "../notices.js";
+import { attempt } from "../notices.js";
 import { listRecordings } from "../recordings.js";
 import { request } from "../server.js";
-import { featureWords, percent } from "../words.js";
+import { featureWords, forCarer, percent } from "../words.js";
 
 const pairs = (names) => names.map((name) => [name, name]);
-
-function calibrationCard(recordings) {
-  const from = select([["", "A new three-minute recording"], ...pairs(recordings)], "");
-  return card(
-    "Calibrate",
-    h("p.soft", "Fits the chair to this wearer's own blinks. Nothing changes until you choose to use the result."),
-    h("p.soft.small", "The cues appear on this screen, so set it to stay on for three minutes."),
-    recordings.length > 0 && field("Learn from", from),
-    button(".primary", "Calibrate", () => startActivity({ kind: "calibrate", recording: from.value || null })),
-  );
-}
 
 function trainingCard(recordings, { recipes, signals, statistics }) {
   const files = choices("Recordings", pairs(recordings), recordings.slice(0, 1), ".long");
@@ -51,7 +41,7 @@ function trainingCard(recordings, { recipes, signals, statistics }) {
     : h("p.soft", "Make or upload a recording first.");
   return card(
     "Train",
-    h("p.soft", "For experiments. To drive, calibrating is all you need."),
+    h("p.soft", "For experiments. For everyday use, calibrating is all you need."),
     h("details", h("summary", "Choose a recipe and recordings"), h("div.stack", form)),
   );
 }
@@ -77,7 +67,7 @@ function modelRow(model, use) {
           : !model.refusal && button("", "Use", () => use(model.name), { "aria-label": `Use: ${model.title}` }),
       ),
     ),
-    model.refusal && note("warn", "", h("span.small", `Not for driving: ${model.refusal}`)),
+    model.refusal && note("warn", "", h("span.small", `Cannot be used: ${forCarer(model.refusal)}`)),
   );
 }
 
@@ -99,9 +89,7 @@ export function open(reportName) {
   const [calibration, list, training] = [h("div"), h("div.stack"), h("div")];
 
   async function change(method, path, body) {
-    notify("calm", "Locking the chair and changing its model…");
-    const answer = await attempt(() => request(method, path, body));
-    if (answer) notify("good", `The chair now uses: ${answer.title}. Try it in Practice before driving.`);
+    await changeModel(method, path, body);
     await refreshList();
     document.querySelector("h1").focus({ preventScroll: true });
   }
@@ -129,11 +117,11 @@ export function open(reportName) {
     if (menu) fill(training, trainingCard(names, menu));
   }
 
-  const idle = h("div.stack", h("div.columns", calibration, card("On this chair", list)), training);
+  const idle = h("div.stack", h("div.columns", calibration, card("Models", list)), training);
   const panel = activityPanel("models", idle, {
-    offers: ({ outcome }) => [
-      outcome.usable && button(".primary", "Use this model", () => use(outcome.model)),
-      outcome.report && reportLink(outcome.model),
+    offers: (activity) => [
+      useButton(activity, refreshList),
+      activity.outcome.report && reportLink(activity.outcome.model),
     ],
     ended: refresh,
   });

@@ -42,7 +42,7 @@ function recordingForm() {
     });
   return card(
     "New recording",
-    h("p.soft", "At each beep, the wearer does what the screen says. The chair stays locked throughout."),
+    h("p.soft", "At each beep, the wearer does what the screen says. It stays locked throughout."),
     h(
       "details",
       h("summary", "Name, length and cues"),

@@ -1,8 +1,11 @@
-// What the chair is doing, how the headset is, and the last thing that went wrong.
+// What it is doing, what a carer should see to, how the headset is, and the last thing that went wrong.
 
+import { noticeNote } from "../banners.js";
 import { contactRow } from "../contact.js";
 import { card, chip, h, icon, note, refill } from "../dom.js";
-import { capital, count, stateWords } from "../words.js";
+import { entry, verdict } from "../parts.js";
+import { STEPS, doneAt, nextStep, readTicks } from "../steps.js";
+import { ago, capital, day, isToday, stateWords, troubleWords } from "../words.js";
 
 const LOW_BATTERY_PERCENT = 20;
 const LINK = { true: () => chip("good", "Connected"), false: () => chip("warn", "Not connected") };
@@ -10,12 +13,16 @@ const LINK = { true: () => chip("good", "Connected"), false: () => chip("warn", 
 const isBlocked = (chair) => !chair.ready && !chair.held;
 
 function explanation(chair) {
-  if (chair.held) return "This console is keeping it locked. Blinks cannot unlock it for now.";
+  if (chair.held) return "This page is keeping it locked. For now the wearer can neither arm it nor call for help.";
+  if (chair.parked)
+    return `It stays locked until you release it.${chair.calls ? " The wearer can still call for help." : ""}`;
   if (chair.state === "moving") return "Two blinks stop it.";
-  if (chair.state === "armed") return `${chair.go} to take what is on offer.`;
-  if (chair.state === "arming") return "The wearer keeps still, and answers each beep.";
-  if (!chair.ready) return "It cannot be unlocked until the signal has settled, and any problem below is put right.";
-  return "It will not move. Only the wearer can unlock it, by blinking.";
+  if (chair.state === "armed") return `To take what is on offer: ${chair.go.toLowerCase()}.`;
+  if (chair.state === "arming") return "The wearer keeps still, and answers each prompt.";
+  if (!chair.ready) return "It cannot be armed until the headset gives a good signal, and any problem is put right.";
+  if (chair.state === "keyboard") return "Blinks go to the tablet. Four in a row begin to leave.";
+  if (!chair.menu.length) return "It is listening for the wearer's blinks.";
+  return `${chair.drives ? "It will not move. " : ""}Only the wearer can arm it, by blinking.`;
 }
 
 function hero(chair) {
@@ -24,8 +31,16 @@ function hero(chair) {
     h(`span.badge.${tone}`, icon(shape)),
     h("h2.big", title),
     chair?.offer && chip("calm", `On offer: ${chair.offer}`, chair.offer),
-    h("p.soft", chair ? explanation(chair) : "Go by what you see the chair doing. This page keeps trying to reach it."),
+    h("p.soft", chair ? explanation(chair) : "Go by what you see it doing. This page keeps trying to reach it."),
   ];
+}
+
+/** The first run until it is finished, and from then on the daily check. */
+function duty(ticks, chair) {
+  const step = nextStep(ticks, chair);
+  if (step) return [`#setup/${step}`, "setup", step === "pair" ? "Start here" : "Go on setting up", STEPS[step].title];
+  const at = Math.min(doneAt("fit", ticks, chair), doneAt("stop", ticks, chair));
+  return ["#setup/daily", isToday(at) ? "good" : "setup", "Daily check", at ? `Last done ${day(at)}` : "Not done yet"];
 }
 
 function battery(percent) {
@@ -35,42 +50,72 @@ function battery(percent) {
     : `${Math.round(percent)} %`;
 }
 
-function problem(chair) {
-  if (!chair?.fault) return h("p.soft", chair ? "None since the chair was switched on." : "Not known.");
-  const { reason, advice, age_s } = chair.fault;
-  const minutes = Math.floor(age_s / 60);
-  const ago = age_s == null ? "Earlier" : minutes ? `${count(minutes, "minute")} ago` : "Just now";
+const RESTARTS = {
+  crash: [
+    "It stopped unexpectedly, and started again locked.",
+    "If it happens again, tell whoever installed Blinkpilot.",
+  ],
+  power: ["The power went off without a shutdown.", "Check the battery. To switch off, use Shut down, under Device."],
+};
+
+/** What lasts until a carer sees to it. */
+function warnings({ trouble, restarted, notices }) {
+  const link = (view, text) => h("a.button", { href: `#${view}` }, text);
+  const [reason, advice] = RESTARTS[restarted] ?? [];
   return [
-    note(isBlocked(chair) ? "warn" : "calm", capital(reason), ` ${ago}.`),
-    advice && h("div", h("h3", "What to do"), h("p", capital(advice))),
+    trouble && noticeNote(trouble, link("settings", "Settings")),
+    notices.map((notice) => noticeNote(notice)),
+    restarted === "crash" && noticeNote({ reason, advice }, link("history", "History")),
   ];
 }
 
+function problem(chair) {
+  if (!chair?.fault && chair?.restarted) {
+    const [title, next] = RESTARTS[chair.restarted];
+    return verdict({ tone: "calm", title, next });
+  }
+  if (!chair?.fault)
+    return h("p.soft", chair ? "None since it was switched on. History has earlier ones." : "Not known.");
+  const { title, advice } = troubleWords(chair.fault);
+  if (!chair.connected)
+    return verdict({ tone: "warn", title: "The headset is not connected.", next: advice, figures: [title] });
+  const message = chair.fault.age_s == null ? "Earlier." : `${capital(ago(chair.fault.age_s))}.`;
+  return verdict({ tone: isBlocked(chair) ? "warn" : "calm", title, message, next: advice });
+}
+
 export function open() {
-  const [top, fault] = [h("section.card.hero"), h("div.stack")];
+  const [top, todo, notices, fault] = [h("section.card.hero"), h("ul.menu"), h("div.stack"), h("div.stack")];
   const [link, charge, model, contact] = [h("dd"), h("dd"), h("dd"), contactRow()];
-  const dryRun = note("calm", "", "This is a dry run. No motor is connected, and STOP reaches no real chair.");
+  const dryRun = note("calm", "", "This is a dry run. Nothing real is connected, and STOP reaches nothing real.");
   const fact = (name, value) => h("div.row.spread", h("dt", name), value);
   const facts = h(
     "dl.list",
     fact("Link", link),
     fact("Sensors", h("dd", contact)),
     fact("Battery", charge),
-    fact("Model", model),
+    fact("Calibration", model),
   );
   const faultCard = card("Last problem", fault);
+  let ticks;
+  readTicks().then((read) => (ticks = read));
   return {
-    element: h("div.stack", top, h("div.columns", card("Headset", facts), faultCard), dryRun),
+    element: h("div.stack", notices, top, todo, h("div.columns", card("Headset", facts), faultCard), dryRun),
     update({ chair }) {
-      refill(top, chair && [chair.state, chair.command, chair.offer, chair.held, chair.ready], () => hero(chair));
+      refill(top, chair && [stateWords(chair), chair.offer, explanation(chair)], () => hero(chair));
+      refill(todo, ticks && chair && duty(ticks, chair), (words) => words && entry(...words));
+      todo.classList.toggle("first", Boolean(ticks && chair && nextStep(ticks, chair) === "pair"));
+      refill(notices, chair && [chair.trouble, chair.restarted, chair.notices], () => chair && warnings(chair));
       refill(link, chair?.connected, (up) => (chair ? LINK[up]() : "Not known"));
       refill(charge, chair && [chair.battery_percent], () => (chair ? battery(chair.battery_percent) : "Not known"));
       refill(model, chair?.model_title ?? "Not known");
-      refill(fault, chair && [chair.fault?.reason, Math.floor(chair.fault?.age_s / 60), isBlocked(chair)], () =>
-        problem(chair),
+      refill(
+        fault,
+        chair && [chair.fault?.reason, Math.floor(chair.fault?.age_s / 60), isBlocked(chair), chair.connected],
+        () => problem(chair),
       );
       faultCard.classList.toggle("first", Boolean(chair?.fault && (isBlocked(chair) || chair.fault.age_s < 60)));
       contact.update(chair);
+      for (const part of [notices, todo]) part.hidden = !part.children.length;
       dryRun.hidden = !chair?.dry_run;
     },
   };
