@@ -35,6 +35,12 @@ class Section(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=T
     """A table of settings. Raise ValueError in `__post_init__` for a rule that spans several keys."""
 
 
+class _Table(dict[str, Any]):
+    """It remembers its file's lines, so that `convert` can show the one at fault."""
+
+    lines: list[str]
+
+
 def read_table(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
@@ -45,12 +51,30 @@ def read_table(path: Path) -> dict[str, Any]:
         raise BlinkpilotError(f"{path} is over the 1 MB limit for a settings file. Is it the right file?")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     try:
-        return tomllib.loads(re.sub(r"\r+\n?", "\n", data.decode(encoding)))
+        text = re.sub(r"\r+\n?", "\n", data.decode(encoding))
+        table = _Table(tomllib.loads(text))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise BlinkpilotError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
     except (ValueError, RecursionError) as error:
-        raise BlinkpilotError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+        raise BlinkpilotError(f"{path} is not valid TOML: {_explain_syntax(str(error), text)}") from None
+    table.lines = text.split("\n")
+    return table
+
+
+def _explain_syntax(error: str, text: str) -> str:
+    from blinkpilot.settings_lines import mend_syntax, pointer
+
+    lines = text.rstrip().split("\n")
+    at = re.search(r"\(at (?:line (\d+)|end of document)", error)
+    if not at:
+        return f"{error}. Correct the file."
+    number = min(int(at[1] or len(lines)), len(lines))
+    mended = mend_syntax(lines[number - 1])
+    if mended and mended.split() != lines[number - 1].partition(" #")[0].split():
+        return f"{error}. {pointer(lines, number, mended)}"
+    repeated = error.startswith(("Cannot overwrite", "Cannot declare"))
+    return f"{error}. {pointer(lines, number)} {'It is there twice: keep one' if repeated else 'Correct that line'}."
 
 
 def convert(table: Any, shape: type[T], where: str) -> T:
@@ -59,7 +83,12 @@ def convert(table: Any, shape: type[T], where: str) -> T:
     try:
         return msgspec.convert(table, shape)
     except msgspec.ValidationError as error:
-        raise BlinkpilotError(f"{where}: {_explain(str(error), shape)}") from None
+        message = f"{where}: {_explain(str(error), shape)}"
+        if isinstance(table, _Table):
+            from blinkpilot.settings_guesses import locate
+
+            message = f"{message} {locate(table, table.lines, shape, str(error))}".rstrip()
+        raise BlinkpilotError(message) from None
 
 
 def _refuse_non_finite(value: Any, where: str, key: str) -> None:

@@ -46,7 +46,7 @@ def test_a_mistake_is_named_with_its_fix(tmp_path, text, message):
     (tmp_path / "a.toml").write_bytes(text)
     with pytest.raises(BlinkpilotError) as refusal:
         read_toml(tmp_path / "a.toml", Room)
-    assert str(refusal.value).endswith(message)
+    assert str(refusal.value).partition(" Line 1 is ")[0].endswith(message)
 
 
 @given(st.binary(max_size=40))

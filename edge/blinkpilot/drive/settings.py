@@ -1,5 +1,6 @@
 """The [drive], [[actions]], [[models]] and [[guards]] tables. No value within these bounds breaks a safety rule."""
 
+from math import ceil
 from typing import Annotated, Literal
 
 from msgspec import Meta, field
@@ -50,8 +51,11 @@ class DriveSettings(Section, frozen=True):
     def __post_init__(self) -> None:
         if sum(int(name[-1]) for name in self.arm) < _FEWEST_ARMING_BLINKS:
             raise ValueError(f"arm needs {_FEWEST_ARMING_BLINKS} blinks in all, or natural blinking would arm it")
-        if self.quiet_s + len(self.menu) * self.scan_s > self.idle_s:
-            raise ValueError("it would lock before the whole menu was offered. Raise idle_s or lower scan_s")
+        if (round_s := self.quiet_s + len(self.menu) * self.scan_s) > self.idle_s:
+            raise ValueError(
+                f"with this scan_s it would lock before the whole menu was offered. Write `idle_s = {ceil(round_s)}` "
+                "beside it, or lower it"
+            )
         for phrase in self.phrases:
             if phrase in (*DIRECTIONS, *BEARINGS, *GESTURES, "lock", "stop", "help", "keyboard"):
                 raise ValueError(f"the phrase '{phrase}' is the name of a command. Give it a capital letter")

@@ -46,10 +46,10 @@ class SourceSettings(Section, frozen=True, kw_only=True):
     rails: tuple[float, float] | None = None  # the lowest and highest value that it can hold, in its own unit
 
     def __post_init__(self) -> None:
-        if ":" not in self.address or self.kind not in KINDS:
+        if self.kind not in KINDS:
             raise ValueError(f"source '{self.address}' is not KIND:WHERE, with KIND one of {', '.join(KINDS)}")
         kind = KINDS[self.kind]
-        if not re.fullmatch(kind.pattern, self.where) or not self.where.isprintable():
+        if ":" not in self.address or not re.fullmatch(kind.pattern, self.where) or not self.where.isprintable():
             raise ValueError(f"source {self.address!r} is incomplete. Write it like {self.kind}:{kind.example}")
         if self.adapter is not None and not re.fullmatch(r"hci[0-9]{1,3}", self.adapter):
             raise ValueError(f"adapter '{self.adapter}' is not an adapter's name. Write it like hci1")

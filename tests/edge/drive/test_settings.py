@@ -9,7 +9,7 @@ from blinkpilot.drive.settings import DriveSettings
         ({"arm": ("blink3", "blink3")}, {"arm": ("blink3", "blink2")}, "arm needs 6 blinks"),
         ({"phrases": ("Stop",)}, {"phrases": ("stop",)}, "'stop' is the name of a command"),
         ({"double": "a", "triple": "b"}, {"double": "a", "triple": "a"}, "'a' cannot stand in for both"),
-        ({"idle_s": 8.5}, {"idle_s": 8.4}, "^it would lock before .* Raise idle_s or lower scan_s$"),
+        ({"idle_s": 8.5}, {"idle_s": 8.4}, "^with this scan_s it would lock .* `idle_s = 9` beside it, or lower it$"),
     ],
 )
 def test_settings_that_would_break_a_rule_are_refused(allowed, refused, message):
