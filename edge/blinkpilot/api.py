@@ -8,6 +8,7 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from math import inf
 from pathlib import Path
+from typing import Literal
 
 from blinkpilot.config import load_config
 from blinkpilot.control.client import Client
@@ -31,12 +32,33 @@ def listen(
         yield from _trusted(messages)
 
 
-def replay(path: PathLike, *, config: PathLike | None = None, model: PathLike | None = None) -> Iterator[Event]:
-    """The events of a recording or a flight record, as `blinkpilot replay` prints them."""
-    from blinkpilot.files import open_recording
-    from blinkpilot.session.replay import Replayer
+def replay(
+    path: PathLike,
+    *,
+    config: PathLike | None = None,
+    model: PathLike | None = None,
+    seed: int | None = None,
+    keep: Literal["armed", "moving"] | None = None,
+    rate: float | None = None,
+    unit: str | float | None = None,
+    channels: str | Iterable[str] | None = None,
+    headset: str | None = None,
+    annotations: PathLike | None = None,
+) -> Iterator[Event]:
+    """The events of a recording or a flight record, as `blinkpilot replay` prints them.
 
-    return Replayer(config, model, warnings.warn).prepare(open_recording(path))
+    Each keyword is the command's flag of that name. The notes that the command prints, as on gaps, are warnings.
+    """
+    from blinkpilot.files import Hints, open_recording
+    from blinkpilot.files.hints import channel_names
+    from blinkpilot.session.replay import Replayer, Trial
+
+    replayer = Replayer(config, model, warnings.warn, Trial(seed, keep))
+    hints = Hints(rate, unit, channel_names(channels), headset, Path(annotations) if annotations else None)
+    recording = open_recording(path, hints)
+    for note in recording.notes:
+        warnings.warn(f"{path}: {note}", stacklevel=2)
+    return replayer.prepare(recording)
 
 
 def stop(*, config: PathLike | None = None) -> None:

@@ -9,6 +9,7 @@ _EXTRA_OF_PACKAGE = {
         "train": "jinja2 joblib lightgbm matplotlib onnx onnxmltools pyriemann skl2onnx sklearn threadpoolctl tqdm",
         "console": "aiohttp segno",
         "cnn": "torch",
+        "xdf": "pyxdf",
         "lsl": "pylsl",
         "cluster": "dask distributed",
         "pi": "RPi lgpio",

@@ -9,6 +9,8 @@ from blinkpilot.files.arguments import add_hint_arguments, hints_from, open_noti
 from blinkpilot.files.csv_writer import write_csv
 from blinkpilot.files.edf.writer import check_output, write_edf
 
+EXAMPLE = "blinkpilot convert session.csv -o session.edf"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")

@@ -14,6 +14,7 @@ from blinkpilot.files.arguments import add_hint_arguments, hints_from
 from blinkpilot.files.recording import IncompleteError
 from blinkpilot.profiles import profile_of
 
+EXAMPLE = "blinkpilot info session.csv"
 _RAILED = 0.9  # of full scale
 _MOST_LABELS_SHOWN = 20
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
 from blinkpilot.files.formats import open_recording
-from blinkpilot.files.hints import Hints
+from blinkpilot.files.hints import Hints, channel_names
 from blinkpilot.files.labels import holds_only_labels, partner_of
 from blinkpilot.files.recording import Recording
 
@@ -23,8 +23,7 @@ def add_hint_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def hints_from(args: argparse.Namespace) -> Hints:
-    channels = None if args.channels is None else tuple(name.strip() for name in args.channels.split(","))
-    return Hints(args.rate, args.unit, channels, args.headset, args.annotations)
+    return Hints(args.rate, args.unit, channel_names(args.channels), args.headset, args.annotations)
 
 
 def open_all(args: argparse.Namespace) -> list[Recording]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Action, Alarm, Call, Drive, Event, Fault, Gesture, State
 from blinkpilot.files.content import Content
+from blinkpilot.files.gaps import gap_notes
 from blinkpilot.files.hints import Hints
 from blinkpilot.files.recording import Annotation, Recording
 from blinkpilot.flight.entries import Decided, Opened, Pushed
@@ -22,8 +23,8 @@ def recognises(content: Content) -> bool:
 
 
 def read(content: Content, hints: Hints) -> Recording:
-    if content.zipped:
-        raise BlinkpilotError(f"{content.path} is a flight record in a zip. Unpack it first.")
+    if content.packed:
+        raise BlinkpilotError(f"{content.path} is a packed flight record. Unpack it first.")
     recording = _recording(content.path)
     if hints.channels:
         return replace(recording, notes=(*recording.notes, "--channels is not used on a flight record"))
@@ -35,6 +36,7 @@ def _recording(path: Path) -> Recording:
     entries = Entries(path)
     began = entries.beginning()
     info, start_t, count, annotations = began.checkpoint.info, began.checkpoint.rest.t, 0, []
+    lost = 0
     for entry in entries:
         if isinstance(entry, Opened):
             info = entry.info
@@ -42,12 +44,13 @@ def _recording(path: Path) -> Recording:
             samples = entry.samples
             if not info or samples.width != len(info.channels) or len(samples.data) % (8 * samples.width):
                 raise BlinkpilotError(f"{path} is damaged: its samples do not fit its channels. Copy it again.")
+            lost += samples.lost
             count += samples.lost + len(samples.data) // (8 * samples.width)
         elif isinstance(entry, Decided):
             annotations += [_annotation(event, start_t) for event in entry.events if isinstance(event, _ANNOTATED)]
     if not info:
         raise BlinkpilotError(f"{path} holds no signal: no headset was connected. Use another record.")
-    notes = [f"begun at {began.started}, by the device's clock"]
+    notes = [f"begun at {began.started}, by the device's clock", *gap_notes(lost, info.rate_hz)]
     if entries.unread_bytes:
         notes.append(
             f"its last {entries.unread_bytes} bytes are cut or damaged, as after a power cut, and are left out"

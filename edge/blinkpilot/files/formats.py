@@ -1,28 +1,38 @@
 """The formats, and opening a file as whichever of them its content shows."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 from blinkpilot.errors import BlinkpilotError
+from blinkpilot.files import flight
+from blinkpilot.files.centring import centred
 from blinkpilot.files.content import Content
 from blinkpilot.files.hints import NO_HINTS, Hints
 from blinkpilot.files.labels import partner_of, with_labels
 from blinkpilot.files.names import is_electrode
-from blinkpilot.files.recording import Recording
+from blinkpilot.files.recording import Recording, no_samples
+from blinkpilot.files.text import head_lines
 from blinkpilot.profiles import profile_of
 
 # Modules of this package with `recognises(content)` and `read(content, hints)`. The first to recognise a file reads it.
 FORMATS = (
     "edf.reader",
     "flight",
+    "xdf.reader",
     "exports.thinkgear",
+    "foreign",
+    "exports.cyton_card",
+    "exports.muse_player",
     "labels",
     "exports.arff",
     "exports.openbci",
     "exports.muse",
     "exports.eegid",
+    "exports.emotiv",
+    "exports.openvibe",
     "exports.brainflow",
     "exports.dreams",
     "exports.columns",
@@ -34,6 +44,8 @@ def open_recording(path: Path | str, hints: Hints = NO_HINTS) -> Recording:
     content = Content(Path(path))
     labels = hints.annotations or _hypnogram_beside(content.path)
     recording = _with_hints(_read(content, replace(hints, annotations=labels)), hints)
+    if not flight.recognises(content):
+        recording = centred(replace(recording, notes=(*content.notes, *recording.notes)))
     return with_labels(recording, labels, asked=bool(hints.annotations)) if labels else recording
 
 
@@ -42,10 +54,22 @@ def _read(content: Content, hints: Hints) -> Recording:
         reader = import_module(f"blinkpilot.files.{name}")
         if reader.recognises(content):
             return reader.read(content, hints)
+    if _is_heading_alone(content):
+        raise no_samples(content.path)
     raise BlinkpilotError(
         f"{content.path} holds no samples in a format that Blinkpilot reads. Check that it is the whole recording, "
         "or export it as EDF or as CSV with a column of numbers for each channel."
     )
+
+
+def _is_heading_alone(content: Content) -> bool:
+    """A few lines that end in a comment, a name in brackets, or a row of short names."""
+    lines = [line.strip() for line in head_lines(content) if line.strip()]
+    if not 0 < len(lines) <= 20:
+        return False
+    cells = re.split(r"[,;\t|]", lines[-1])
+    names = len(cells) > 1 and all(len(cell.split()) <= 4 for cell in cells)
+    return names or lines[-1].startswith(("%", "#", "[", "title:"))
 
 
 def _hypnogram_beside(path: Path) -> Path | None:

@@ -1,7 +1,7 @@
 """What the user can say about a file that does not say it itself."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -61,6 +61,12 @@ class Hints:
 
 
 NO_HINTS = Hints()
+
+
+def channel_names(given: str | Iterable[str] | None) -> tuple[str, ...] | None:
+    """From names with commas between them, or a list."""
+    names = given.split(",") if isinstance(given, str) else given
+    return None if names is None else tuple(name.strip() for name in names)
 
 
 def uv_per(unit: str) -> float | None:

@@ -15,8 +15,8 @@ from blinkpilot.files.limits import MAX_ANNOTATIONS, check_count
 from blinkpilot.files.names import STAGES, tidy_label
 from blinkpilot.files.recording import Annotation, Recording, annotations_only
 from blinkpilot.files.tables.dialect import MISSING, Dialect, dialect_of, unguard_formula
-from blinkpilot.files.tables.table import COMMENT, heading_key
-from blinkpilot.files.text import head_lines, line_blocks
+from blinkpilot.files.tables.table import heading_key, is_comment
+from blinkpilot.files.text import bad_lines, encoding_notes, head_lines, line_blocks
 
 _DREAMS_STEP_S = 5.0
 _DREAMS_STAGES = {5: "wake", 4: "rem", 3: "n1", 2: "n2", 1: "n3", 0: "n3"}  # below 0: movement, or not scored
@@ -29,7 +29,8 @@ def recognises(content: Content) -> bool:
 
 
 def read(content: Content, hints: Hints) -> Recording:
-    raise annotations_only(content.path, "hypnogram" if _is_hypnogram(content) else "annotations", read_labels(content))
+    name = "hypnogram" if _is_hypnogram(content) else "annotations"
+    raise annotations_only(content.path, name, read_labels(content), tuple(_notes(content)))
 
 
 def holds_only_labels(content: Content) -> bool:
@@ -79,7 +80,13 @@ def with_labels(recording: Recording, path: Path, *, asked: bool) -> Recording:
     note = f"its labels are from {path.name}" + f", moved by {shift_s:g} s to its own start" * bool(shift_s)
     note += f"; {len(every) - len(inside)} beyond its ends are left out" * (len(inside) < len(every))
     labels = sorted([*inside, *(() if asked else recording.annotations)], key=lambda label: label.onset_s)
-    return replace(recording, annotations=tuple(labels), notes=(*recording.notes, note))
+    note += f"; they replace its own {len(recording.annotations)}" * (asked and bool(recording.annotations))
+    notes = (*recording.notes, note, *(f"in {path.name}, {other}" for other in _notes(content)))
+    return replace(recording, annotations=tuple(labels), notes=notes)
+
+
+def _notes(content: Content) -> list[str]:
+    return content.notes + ([] if edf_reader.recognises(content) else encoding_notes(content))
 
 
 def _within(label: Annotation, shift_s: float, seconds: float) -> Annotation | None:
@@ -102,14 +109,15 @@ def _is_hypnogram(content: Content) -> bool:
 
 
 def _stage_codes(content: Content) -> list[int]:
-    lines, codes = _numbered_lines(content), []
+    lines, codes, faults = _numbered_lines(content), [], []
     next((line for _, line in lines if "[hypnogram]" in line.casefold()), None)
     for number, line in lines:
-        if not (match := re.fullmatch(r'[\s"]*(-\d|[0-5])(?:[.,]0+)?[\s",;]*', line)):
-            raise BlinkpilotError(
-                f"{content.path}, line {number}: {line[:40]!r} is not a stage from 0 to 5. Correct it."
-            )
-        codes.append(int(match[1]))
+        if match := re.fullmatch(r'[\s"]*(-\d|[0-5])(?:[.,]0+)?[\s",;]*', line):
+            codes.append(int(match[1]))
+        else:
+            faults.append((number, f"{line[:40]!r} is not a stage from 0 to 5"))
+    if faults:
+        raise bad_lines(content.path, faults, "Save it again with one such number on each line.")
     return codes
 
 
@@ -135,18 +143,17 @@ def _onset_heading(content: Content) -> tuple[int, Dialect, list[int]] | None:
 
 
 def _onset_rows(content: Content, heading_line: int, dialect: Dialect, columns: list[int]) -> Iterator[Annotation]:
+    faults = []
     for number, line in _numbered_lines(content):
-        if number <= heading_line or line.startswith(COMMENT):
+        if number <= heading_line or is_comment(line):
             continue
         try:
-            annotation = _onset_row(dialect, *(dialect.split(line)[at] for at in columns))
+            if (annotation := _onset_row(dialect, *(dialect.split(line)[at] for at in columns))).text:
+                yield annotation
         except (IndexError, ValueError):
-            raise BlinkpilotError(
-                f"{content.path}, line {number}: it needs an onset and a duration in seconds, and a label. "
-                "Correct that line, or delete it."
-            ) from None
-        if annotation.text:
-            yield annotation
+            faults.append((number, "it needs an onset and a duration in seconds, and a label"))
+    if faults:
+        raise bad_lines(content.path, faults, "Save it again with plain numbers of seconds in those two columns.")
 
 
 def _onset_row(dialect: Dialect, onset: str, duration: str, text: str) -> Annotation:

@@ -4,10 +4,12 @@ from pathlib import Path
 
 from blinkpilot.errors import BlinkpilotError
 
-MAX_BYTES = 4_000_000_000  # of a file, or of what a zip unpacks to
+MAX_BYTES = 4_000_000_000  # of a file, or of what a zip or a gzip file unpacks to
+MAX_XDF_BYTES = 500_000_000  # pyxdf holds the whole file in memory
 MAX_HOURS = 48
 MAX_CHANNELS = 512
 MAX_ANNOTATIONS = 200_000
+MAX_JUMPS = 1_000_000  # in time stamps
 MAX_LINE = 65_536  # characters
 MIN_RATE_HZ, MAX_RATE_HZ = 30.0, 20_000.0
 MAX_UV = 1e7  # 10 V: more than any amplifier gives, and the most that an EDF header can state

@@ -13,19 +13,53 @@ _STAGE = re.compile(r"sleep[ _]stage[ _]n?([w1234r?])(?:ake|em)?", re.IGNORECASE
 _OUR_LABEL = re.compile("|".join(("blink[0-3]|natural|eyes_open|eyes_closed|left|right|rest", *STAGES)), re.IGNORECASE)
 _ELECTRODE = re.compile(r"(fp|af|fc|ft|cp|tp|po|[fcptoa])(z|\d\d?)(-\w+)?")
 _UNSCORED = "movement time"
-_NOT_EEG = re.compile(
+_OTHER_SIGNAL = re.compile(
     r"(?<![a-z])([hv]?eog|emg|ecg|ekg|resp|temp(?!oral)|spo2|sao2|ppg|pulse|status|trig|event|marker|aux|acc|gyro|batt"
-    r"|attention|meditation|poor|quality|blink|delta|theta|alpha|beta|gamma)",
+    r"|attention|meditation|poor|quality|blink|delta|theta|alpha|beta|gamma|dc\d|mot\.|pm\.|pow\.|\$"
+    r"|contact|imped|horseshoe|headband|rssi|(raw)?cq(?![a-z])|(eq|hsi|sqi?|imp|good)(?![a-z]))",
     re.IGNORECASE,
 )
+# These are matched against a name's words, in lower case with one space between them.
+_CLOCK = re.compile(r"\b(ts|time|clock|millis|micros|\w*time ?stamps?|(unix|date|sys|system|local|lsl)time)\b")
+_COUNTER = re.compile(
+    r"\b(counter|cnt|index|idx|seq|sequence|(packet|package|pkt|frame)( ?(id|no|num|number|count|index))?$"
+    r"|sample ?(id|no|num|number|count|index))\b"
+)
+_MARKER = re.compile(
+    r"(eeg )?((markers?|triggers?|trig|trg|stim|stimulus|sti|events?)"
+    r"( ?(\d+|id|code|channel|value( ?int)?|hardware|name|label|marker))?)"
+)
+_FILLER = re.compile(r"(eeg )?interpolated")
+
+
+def _words(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
 
 
 def is_eeg(name: str) -> bool:
-    return not _NOT_EEG.search(name)
+    others = (is_clock_name, is_counter_name, is_marker_name, is_filler_name)
+    return not (_OTHER_SIGNAL.search(name) or _OTHER_SIGNAL.search(_words(name)) or any(test(name) for test in others))
+
+
+def is_clock_name(name: str) -> bool:
+    return bool(_CLOCK.search(_words(name)))
+
+
+def is_counter_name(name: str) -> bool:
+    return bool(_COUNTER.search(_words(name)))
+
+
+def is_marker_name(name: str) -> bool:
+    return bool(_MARKER.fullmatch(_words(name)))
+
+
+def is_filler_name(name: str) -> bool:
+    """Emotiv's flag on a sample that its program made up, in place of a lost one."""
+    return bool(_FILLER.fullmatch(_words(name)))
 
 
 def is_electrode(name: str) -> bool:
-    return bool(_ELECTRODE.fullmatch(channel_key(name)))
+    return bool(_ELECTRODE.fullmatch(channel_key(_bare(name))))
 
 
 def printable(text: str) -> str:
@@ -33,11 +67,15 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in normalize("NFC", text)).strip()
 
 
+def _bare(name: str) -> str:
+    return re.sub(r"(?i)^eeg[ .] *(?=[^\d ])|(?<=.)-ref$", "", printable(name).rstrip(". "))
+
+
 def tidy_channels(names: Iterable[str]) -> list[str]:
-    """Names without padding dots or an "EEG " prefix, none empty and no two alike."""
+    """Names without padding dots, an "EEG" prefix or a "-Ref" suffix, none empty and no two alike."""
     tidy: dict[str, str] = {}
     for number, given in enumerate(names, 1):
-        name = re.sub(r"(?i)^eeg +(?=\D)", "", printable(given)).rstrip(". ") or f"ch{number}"
+        name = _bare(given) or f"ch{number}"
         while channel_key(name) in tidy:
             name = f"{name}-{number}"
         tidy[channel_key(name)] = name

@@ -11,6 +11,8 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.gaps import with_filler
 from blinkpilot.stream import Chunk, Floats, StreamInfo
 
+_PULSE_S = 0.5
+
 
 @dataclass(frozen=True)
 class Annotation:
@@ -61,8 +63,22 @@ class IncompleteError(BlinkpilotError):
         self.outline = outline
 
 
-def annotations_only(path: Path, format_name: str, annotations: tuple[Annotation, ...]) -> IncompleteError:
+def marker(onset_s: float, held_s: float, text: str) -> Annotation:
+    """A trigger's code that is held briefly marks a moment; one that is held for longer marks that stretch."""
+    return Annotation(onset_s, held_s if held_s >= _PULSE_S else 0.0, text)
+
+
+def no_samples(path: Path) -> BlinkpilotError:
+    return BlinkpilotError(
+        f"{path} has a heading and no samples: its program saved none. "
+        "Start the headset's stream, see that a signal arrives, and record again."
+    )
+
+
+def annotations_only(
+    path: Path, format_name: str, annotations: tuple[Annotation, ...], notes: tuple[str, ...] = ()
+) -> IncompleteError:
     return IncompleteError(
         f"{path} holds annotations only. Give the signal's file, with this one after --annotations.",
-        Outline(format_name, ("signal",), labels=tuple(annotation.text for annotation in annotations)),
+        Outline(format_name, ("signal",), labels=tuple(annotation.text for annotation in annotations), notes=notes),
     )

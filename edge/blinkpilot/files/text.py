@@ -3,8 +3,9 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO
 
 from blinkpilot.errors import BlinkpilotError
@@ -12,6 +13,8 @@ from blinkpilot.files.content import Content
 from blinkpilot.files.limits import MAX_LINE
 
 _BLOCK_CHARACTERS = 1 << 19
+_MOST_TO_MEND = 3
+_EXPORT_AGAIN = "Export it again: as EDF, or as CSV with one number in each cell and the same columns in every row."
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -19,7 +22,7 @@ _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CONTROL = re.compile("[\0-\x08\x0e-\x1a]")
-_END_FILLER = "\0\x1a"  # what a power cut, and DOS, leave at the end of a file
+_END_FILLER = "\0\x1aÿ"  # what a power cut, DOS and an erased memory card leave at the end of a file
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,22 @@ def line_blocks(content: Content) -> Iterator[Lines]:
                 number += len(lines)
     if rest := rest.rstrip(_END_FILLER):
         yield Lines(number, [rest], unfinished=True)
+
+
+def encoding_notes(content: Content) -> list[str]:
+    return ["letters that are not Unicode were read as Windows-1252"] * (not is_unicode(content.head))
+
+
+def bad_lines(path: Path, faults: Sequence[tuple[int, str]], if_many: str = _EXPORT_AGAIN) -> BlinkpilotError:
+    """`faults` are (line, what is wrong with it). A few lines can be mended by hand; more are the file's layout."""
+    (number, fault), others = faults[0], [str(number) for number, _ in faults[1:]]
+    if len(faults) > _MOST_TO_MEND:
+        advice = f"At least {len(others):,} more lines cannot be read either, so its layout is at fault. {if_many}"
+    elif others:
+        advice = f"Correct or delete it, and line {' and '.join(others)} too."
+    else:
+        advice = "Correct that line, or delete it."
+    return BlinkpilotError(f"{path}, line {number}: {fault}. {advice}")
 
 
 def _stream(file: IO[bytes], content: Content) -> IO[str]:

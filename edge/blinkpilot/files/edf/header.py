@@ -38,6 +38,15 @@ class Signal:
     def step(self) -> float:
         return (self.physical[1] - self.physical[0]) / (self.digital[1] - self.digital[0])
 
+    @property
+    def zero(self) -> float:
+        """The physical value of a stored 0."""
+        return self.physical[0] - self.digital[0] * self.step
+
+    @property
+    def has_range(self) -> bool:
+        return self.digital[0] < self.digital[1] and bool(self.step)
+
 
 @dataclass(frozen=True)
 class Header:
@@ -101,6 +110,13 @@ class Header:
 def digital_range(sample_bytes: int) -> tuple[int, int]:
     half = 1 << (8 * sample_bytes - 1)
     return -half, half - 1
+
+
+def is_header(head: bytes) -> bool:
+    """Emotiv's programs write a date where the version belongs, so a header whose sizes agree will do too."""
+    size, count = head[184:192].strip(), head[252:256].strip()
+    fits = size.isdigit() and count.isdigit() and int(size) == 256 * (1 + int(count))
+    return head.startswith(BDF_MAGIC) or ((fits or head.startswith(EDF_MAGIC)) and b"\n" not in head[:184])
 
 
 def damaged(path: Path, what: str) -> BlinkpilotError:

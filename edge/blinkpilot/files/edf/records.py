@@ -1,6 +1,6 @@
 """The data records of an EDF or BDF file, a block at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from blinkpilot.files.content import Content
 from blinkpilot.files.edf.annotations import decode_list
 from blinkpilot.files.edf.header import Header, damaged, parse_header
 from blinkpilot.files.limits import MAX_ANNOTATIONS, check_count
-from blinkpilot.files.recording import Annotation
+from blinkpilot.files.recording import Annotation, no_samples
 from blinkpilot.stream import Floats
 
 _BLOCK_BYTES = 1 << 17
@@ -20,17 +20,13 @@ _MAX_RECORDS = 4_000_000
 
 
 def checked_header(content: Content) -> Header:
-    """The header, with a record count that the file really holds."""
+    """The header, with the count of the whole records that the file holds: a crash leaves its own count wrong."""
     header = parse_header(content.path, content.head)
-    held = (content.size - header.size) // header.record_bytes
-    if held < header.record_count:
-        raise BlinkpilotError(
-            f"{content.path} is cut short: it holds {held} of the {header.record_count} records that its header "
-            "lists. Copy it again from the original."
-        )
-    header = replace(header, record_count=held) if header.record_count < 0 else header
-    if not header.record_count:
-        raise BlinkpilotError(f"{content.path} holds no samples. Record again.")
+    header = replace(header, record_count=(content.size - header.size) // header.record_bytes)
+    if header.record_count <= 0 and content.size > header.size:
+        raise BlinkpilotError(f"{content.path} is cut short, inside its first record. Copy it again from the original.")
+    if header.record_count <= 0:
+        raise no_samples(content.path)
     check_count(content.path, header.record_bytes, _MAX_RECORD_BYTES, "bytes in a record")
     check_count(content.path, header.record_count, _MAX_RECORDS, "records")
     return header
@@ -50,21 +46,65 @@ def record_blocks(content: Content, header: Header) -> Iterator[tuple[int, NDArr
             yield first, np.frombuffer(data, np.uint8).reshape(-1, size)
 
 
-def read_timeline(content: Content, header: Header) -> tuple[Floats, list[Annotation]]:
-    """The second at which each record starts, and the annotations, both on the file's own clock."""
+def read_timeline(content: Content) -> tuple[Header, Floats, list[Annotation]]:
+    """The header, the second at which each record starts, and the annotations, both on the file's own clock.
+
+    The header counts only the sound records: a power cut can leave zeros, or anything, in place of the last ones.
+    """
+    header, listed = checked_header(content), parse_header(content.path, content.head).record_count
     starts_s = np.arange(header.record_count, dtype=np.float64) * header.record_s
     spans = [span for span, signal in zip(header.spans, header.signals, strict=True) if signal.holds_annotations]
     annotations: list[Annotation] = []
-    for first, block in record_blocks(content, header) if spans else ():
+    sound = 0 if spans or listed < header.record_count else header.record_count
+    for first, block in () if sound else record_blocks(content, header):
         for number, record in enumerate(block, first):
             try:
-                entries = decode_list(b"\0".join(record[span].tobytes() for span in spans))
+                entries = _entries(record, spans)
+            except ValueError:
+                at_end = number >= listed or number == header.record_count - 1 or not record[spans[0]].any()
+                if not at_end:
+                    raise _unreadable(content, number) from None
+                continue
+            if spans and sound < number:
+                raise _unreadable(content, sound)
+            if entries:
                 starts_s[number] = entries[0].onset_s
-            except (ValueError, IndexError):
-                raise damaged(content.path, f"the annotations of record {number + 1} cannot be read") from None
+            sound = number + 1 if spans or number < listed or record.any() else sound
             annotations += [entry for entry in entries if entry.text]
         check_count(content.path, len(annotations), MAX_ANNOTATIONS, "annotations")
-    return starts_s, annotations
+    if not sound:
+        raise _unreadable(content, 0) if spans else no_samples(content.path)
+    return replace(header, record_count=sound), starts_s[:sound], annotations
+
+
+def ending_notes(content: Content, header: Header) -> list[str]:
+    """How the file's end differs from what its own header lists."""
+    listed, count, notes = parse_header(content.path, content.head).record_count, header.record_count, []
+    if listed > count:
+        notes.append(f"it is cut short: it holds {count} of the {listed} records that its header lists")
+    if spare := content.size - header.size - count * header.record_bytes:
+        notes.append(f"left out {spare:,} bytes after the last complete record")
+    if listed < count:
+        notes.append(f"it was not closed properly: its header lists {listed} records, and all {count} were read")
+    return notes
+
+
+def _entries(record: NDArray[np.uint8], spans: list[slice]) -> list[Annotation]:
+    entries = decode_list(b"\0".join(record[span].tobytes() for span in spans))
+    if spans and not entries:
+        raise ValueError("no start time")
+    return entries
+
+
+def _unreadable(content: Content, number: int) -> BlinkpilotError:
+    return damaged(content.path, f"the annotations of record {number + 1} cannot be read")
+
+
+def signal_blocks(content: Content, header: Header, places: Sequence[int]) -> Iterator[NDArray[np.int32]]:
+    """The stored integers of signals that share a rate, as (samples, signals)."""
+    spans = header.spans
+    for _, block in record_blocks(content, header):
+        yield np.stack([unpack(block[:, spans[at]], header.sample_bytes) for at in places], axis=1)
 
 
 def unpack(data: NDArray[np.uint8], sample_bytes: int) -> NDArray[np.int32]:

@@ -16,7 +16,7 @@ from blinkpilot.files.content import Content
 from blinkpilot.files.edf import reader as edf_reader
 from blinkpilot.files.edf.annotations import GAP_LABEL, encode_annotation, encode_start, gap_marks
 from blinkpilot.files.edf.header import Header, Signal, digital_range
-from blinkpilot.files.edf.records import checked_header, pack, read_timeline, record_blocks
+from blinkpilot.files.edf.records import pack, read_timeline, record_blocks
 from blinkpilot.files.gaps import with_filler
 from blinkpilot.files.limits import MAX_UV
 from blinkpilot.files.recording import Annotation, Recording
@@ -51,10 +51,9 @@ def write_edf(path: Path, recording: Recording, *, overwrite: bool = False) -> P
 def replace_annotations(path: Path, annotations: Iterable[Annotation]) -> None:
     """Atomically gives an EDF or BDF file these annotations. Every signal's bytes, and the marked gaps, stay."""
     content = Content(path)
-    if content.zipped or not edf_reader.recognises(content):
+    if content.packed or not edf_reader.recognises(content):
         raise BlinkpilotError(f"{path} is not an EDF or BDF file, so it cannot hold labels. Convert it first.")
-    old = checked_header(content)
-    starts_s, marks = read_timeline(content, old)
+    old, starts_s, marks = read_timeline(content)
     moved = [replace(mark, onset_s=mark.onset_s + starts_s[0]) for mark in annotations]
     lists, room = _lists(old.record_count, moved + [mark for mark in marks if mark.text == GAP_LABEL])
     new = replace(old if old.plus else _as_plus(old), signals=old.with_annotations(room))

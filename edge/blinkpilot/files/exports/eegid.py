@@ -24,7 +24,7 @@ def read(content: Content, hints: Hints) -> Recording:
         (Channel(table.keys.index("eegrawvalue"), INFO.channels[0], UV_PER_COUNT),),
         headset_rates_hz=(INFO.rate_hz,),
         time=time_column(table, table.find("timestampms"), 1e-3),
-        labels=None if tags_at is None else Labels(tags_at),
+        labels=() if tags_at is None else (Labels(tags_at),),
         headset=INFO.headset,
         if_too_slow="In eegID, set the shortest recording interval; or better, use `blinkpilot record`.",
     )

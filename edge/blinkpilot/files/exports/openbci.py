@@ -4,10 +4,11 @@ import re
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
+from blinkpilot.files.exports.roles import named_labels
 from blinkpilot.files.hints import Hints
 from blinkpilot.files.names import printable
 from blinkpilot.files.recording import Recording
-from blinkpilot.files.tables.layout import Channel, Layout, markers
+from blinkpilot.files.tables.layout import Channel, Layout, counter_column
 from blinkpilot.files.tables.stamps import epoch_unit_s, is_clock, time_column
 from blinkpilot.files.tables.table import Table, table_of
 from blinkpilot.files.tables.tabular import read_table
@@ -38,7 +39,8 @@ def read(content: Content, hints: Hints) -> Recording:
         rate_hz=float(rate.replace(",", ".")) if rate else None,
         headset_rates_hz=(125, 200, 250),
         time=time_column(table, _time_at(table)),
-        labels=markers(table.find("markerchannel")),
+        counter=counter_column(table, 0, headsets_own=True, modulus=256 if headset == "Cyton" else None),
+        labels=named_labels(table),
         headset=headset if not board or headset.casefold() in board else None,
         zeros_are_missing=True,
         notes=() if board else (f"it names no board; one with {count} channels is taken for a {headset}",),

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
+from blinkpilot.files.gaps import gap_notes
 from blinkpilot.files.hints import Hints
 from blinkpilot.files.limits import check_extent
 from blinkpilot.files.recording import Recording
@@ -41,7 +42,7 @@ def read(content: Content, hints: Hints) -> Recording:
         StreamInfo(INFO.rate_hz, tuple(hints.pick(content.path, INFO.channels).values()), INFO.headset),
         count / INFO.rate_hz,
         lambda: _chunks(content, binary),
-        notes=(damage,) if counts.stray_bytes else (),
+        notes=(*[damage] * bool(counts.stray_bytes), *gap_notes(count - counts.samples, INFO.rate_hz)),
     )
 
 

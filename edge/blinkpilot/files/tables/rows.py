@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.content import Content
-from blinkpilot.files.tables.dialect import ONE_COLUMN, WHITESPACE
-from blinkpilot.files.tables.table import COMMENT, Table, heading_key
-from blinkpilot.files.text import Lines, line_blocks
+from blinkpilot.files.tables.dialect import ONE_COLUMN, WHITESPACE, Dialect
+from blinkpilot.files.tables.table import Table, heading_key, is_comment
+from blinkpilot.files.text import Lines, bad_lines, line_blocks
 from blinkpilot.stream import Floats
 
 _SOMETHING = re.compile(r"[\w?]")  # separators alone, or a ruled line, make no row
@@ -20,63 +19,91 @@ _SOMETHING = re.compile(r"[\w?]")  # separators alone, or a ruled line, make no 
 class Block:
     numbers: Floats  # (rows, numeric columns asked for); NaN where a value is missing
     texts: list[list[str]]  # (text columns asked for, rows)
+    dialect: Dialect
+    notes: tuple[str, ...] = ()
+
+
+class _ShortRowError(ValueError):
+    pass
 
 
 class Rows:
-    """Iterating reads the file once. `notes` then says what became of a last line that has no line end."""
+    """Iterating reads the file once."""
 
     def __init__(self, content: Content, table: Table, numeric: Sequence[int], text: Sequence[int] = ()) -> None:
         self._content, self._table, self._numeric, self._text = content, table, list(numeric), list(text)
-        self._least_cells = max([*table.numeric, *numeric]) + 1
-        self.path = content.path
-        self.notes: list[str] = []
+        named = [at for at in table.numeric if at < len(table.heading)] or table.numeric
+        self._least_cells, self._most_cells = max([*named, *numeric]) + 1, table.width
+        self._short: tuple[int, str] | None = None  # a row with too few cells, which is forgiven if it is the last
+        self._notes: list[str] = []
 
     def __iter__(self) -> Iterator[Block]:
+        rewrite = self._table.rewriter() if self._table.rewriter else None
         for lines in line_blocks(self._content):
             skip = max(0, self._table.first_line - lines.first)
-            lines = Lines(lines.first + skip, lines.texts[skip:], lines.unfinished)
-            if not lines.texts or (lines.unfinished and self._is_cut(lines)):
+            texts = list(map(rewrite, lines.texts[skip:])) if rewrite else lines.texts[skip:]
+            lines = Lines(lines.first + skip, texts, lines.unfinished)
+            if not any(map(_SOMETHING.search, texts)):
                 continue
-            block = self._at_once(lines.texts) or self._cell_by_cell(lines)
-            if len(block.numbers):
-                yield block
+            if self._short:
+                raise bad_lines(self._content.path, [self._short])
+            if not (lines.unfinished and self._is_cut(lines)):
+                self._allow_spare_cell(texts)
+                yield self._at_once(list(filter(None, texts))) or self._cell_by_cell(lines)
+        if self._short:
+            self._notes.append(f"left out line {self._short[0]}, the last, which is half written")
+        yield Block(np.empty((0, len(self._numeric))), [[] for _ in self._text], Dialect(), tuple(self._notes))
+
+    def _allow_spare_cell(self, lines: list[str]) -> None:
+        """One longer row among others is damage, and not the start of a new column."""
+        table = self._table
+        if table.spare_cell and self._most_cells == len(table.heading):
+            longer = [line.count(table.dialect.separator) == self._most_cells for line in lines]
+            self._most_cells += longer[-1] or sum(longer) > 1
 
     def _at_once(self, lines: list[str]) -> Block | None:
         dialect, text = self._table.dialect, "\n".join(lines)
-        if '"' in text or not all(lines) or (dialect.decimal == "," and "." in text):
+        if '"' in text or (dialect.decimal == "," and "." in text):
             return None
         separator = None if dialect.separator in (WHITESPACE, ONE_COLUMN) else dialect.separator
         widths = {line.count(separator) + 1 if separator else len(line.split()) for line in lines}
-        if min(widths) < max([self._least_cells, *(at + 1 for at in self._text)]) or max(widths) > self._table.width:
+        if min(widths) < self._least_cells or max(widths) > self._most_cells:
             return None
         dotted = text.replace(",", ".").split("\n") if dialect.decimal == "," else lines
         try:
             numbers = np.loadtxt(dotted, delimiter=separator, usecols=self._numeric, comments=None, ndmin=2)
         except ValueError:
             return None
-        return Block(numbers, [[line.split(separator)[at].strip() for line in lines] for at in self._text])
+        if len(numbers) != len(lines):
+            return None
+        rows = [line.split(separator) for line in lines] if any(at < max(widths) for at in self._text) else None
+        return Block(numbers, self._texts(rows or [[]] * len(lines)), dialect)
 
     def _cell_by_cell(self, lines: Lines) -> Block:
-        numbers, kept = [], []
+        numbers, kept, bad = [], [], []
         for number, line in enumerate(lines.texts, lines.first):
-            cells = self._table.dialect.split(line)
             if not _SOMETHING.search(line):
                 continue
+            cells, self._short = self._table.dialect.split(line), None
             try:
                 numbers.append(self._parse(cells))
                 kept.append(cells)
             except ValueError as error:
                 if not self._is_aside(line, cells):
-                    raise BlinkpilotError(
-                        f"{self.path}, line {number}: {error}. Correct that line, or delete it."
-                    ) from None
-        texts = [[cells[at] if at < len(cells) else "" for cells in kept] for at in self._text]
-        return Block(np.array(numbers, dtype=float).reshape(-1, len(self._numeric)), texts)
+                    bad.append((number, str(error)))
+                    self._short = bad[-1] if isinstance(error, _ShortRowError) else None
+        if bad and bad != [self._short]:
+            raise bad_lines(self._content.path, bad)
+        return Block(np.array(numbers, float).reshape(-1, len(self._numeric)), self._texts(kept), self._table.dialect)
+
+    def _texts(self, rows: list[list[str]]) -> list[list[str]]:
+        return [[cells[at].strip() if at < len(cells) else "" for cells in rows] for at in self._text]
 
     def _parse(self, cells: list[str]) -> list[float | None]:
         table = self._table
-        if len(cells) < self._least_cells or any(cells[table.width :]):
-            raise ValueError(f"the table has {table.width} cells in a row, and this has {len(cells)}")
+        if len(cells) < self._least_cells or any(cells[self._most_cells :]):
+            kind = _ShortRowError if len(cells) < self._least_cells else ValueError
+            raise kind(f"the table has {table.width} cells in a row, and this has {len(cells)}")
         numbers = [table.dialect.number(cells[at]) for at in self._numeric]
         if None in numbers:
             at = self._numeric[numbers.index(None)]
@@ -85,22 +112,22 @@ class Rows:
 
     def _is_aside(self, line: str, cells: list[str]) -> bool:
         """A comment, or the heading again where two files were joined."""
-        comment = line.lstrip().startswith(COMMENT) and not re.match(r"\s*#[A-Z/0]+[!?]", line)  # but not #DIV/0!
-        return comment or [heading_key(cell) for cell in cells] == self._table.keys
+        return is_comment(line) or [heading_key(cell) for cell in cells] == self._table.keys
 
     def _is_cut(self, lines: Lines) -> bool:
         cells = self._table.dialect.split(lines.texts[0])
         if not any(cells):
             return True
+        self._allow_spare_cell(lines.texts)
         try:
             self._parse(cells)
             cut = self._ends_early(cells)
         except ValueError:
             cut = True
         if cut:
-            self.notes.append(f"left out line {lines.first}, the last, which is half written")
+            self._notes.append(f"left out line {lines.first}, the last, which is half written")
         elif len(cells) - 1 in self._numeric:
-            self.notes.append(f"line {lines.first}, the last, has no line end, so its last number may be cut short")
+            self._notes.append(f"line {lines.first}, the last, has no line end, so its last number may be cut short")
         return cut
 
     def _ends_early(self, cells: list[str]) -> bool:

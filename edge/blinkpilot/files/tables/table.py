@@ -1,6 +1,7 @@
 """Finding the table in a text file: its title lines, its heading and which columns hold numbers."""
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import zip_longest
@@ -27,6 +28,8 @@ class Table:
     first_line: int  # of the rows, counted from 1
     sample: tuple[list[str], ...]  # the first rows
     numeric: tuple[int, ...]  # the columns that hold numbers
+    spare_cell: bool = False  # rows may gain a cell that the heading lacks
+    rewriter: Callable[[], Callable[[str], str]] | None = None  # makes what turns each line, in order, into a row
 
     @cached_property
     def width(self) -> int:
@@ -51,13 +54,23 @@ class Table:
         return values[np.abs(values) < 1e30]
 
 
+def rewritten(first_lines: Sequence[str], rewriter: Callable[[], Callable[[str], str]], numbers: int) -> Table:
+    """For a format whose lines are no table as they stand. Each becomes `numbers` numbers with commas, or nothing."""
+    rows = [row for row in map(rewriter(), first_lines) if row][:_SAMPLE_LINES]
+    return Table(Dialect(), (), (), 1, tuple(map(Dialect().split, rows)), tuple(range(numbers)), rewriter=rewriter)
+
+
 def heading_key(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
 @lru_cache(maxsize=1)  # several formats ask in turn
 def table_of(content: Content) -> Table | None:
-    lines = [(number, line) for number, line in enumerate(head_lines(content), 1) if re.search(r"\w", line)]
+    return table_in(head_lines(content))
+
+
+def table_in(first_lines: Sequence[str]) -> Table | None:
+    lines = [(number, line) for number, line in enumerate(first_lines, 1) if re.search(r"\w", line)]
     lines = lines[:_SAMPLE_LINES]
     dialect = dialect_of([line for _, line in lines if not line.startswith(COMMENT)])
     rows = [dialect.split(line) for _, line in lines]
@@ -65,8 +78,8 @@ def table_of(content: Content) -> Table | None:
     start = next((at for at, row in enumerate(rows) if _is_row(row, numeric, dialect)), None)
     if start is None:
         return None
-    if len(rows) > start + 1 and len(numeric) > 2 and rows[start] == [str(at) for at in range(len(rows[start]))]:
-        start += 1  # the column numbers that pandas writes as a heading
+    if len(rows) > start + 1 and len(numeric) > 2 and _numbers_columns(rows[start]):
+        start += 1
     texts, sample = [line for _, line in lines], tuple(rows[start:])
     named = [at for at in range(start) if _names_columns(rows[at], numeric, dialect)]
     if not named:
@@ -75,6 +88,13 @@ def table_of(content: Content) -> Table | None:
     units = rows[top + 1] if top + 1 < start and _holds_units(rows[top + 1]) else []
     first_line = lines[top + 1 + bool(units)][0]
     return Table(dialect, tuple(texts[:top]), _heading(rows[top], units), first_line, sample, numeric)
+
+
+def is_comment(line: str) -> bool:
+    """A spreadsheet's #DIV/0! or #N/A is a cell, not a comment."""
+    return line.lstrip().startswith(COMMENT) and not re.match(
+        r"\s*#([^\W\d][\w/]*[!?]|N/[AD]|NV|#+)(\s*[,;\t|]|$)", line
+    )
 
 
 def _numeric_columns(rows: list[list[str]], dialect: Dialect) -> tuple[int, ...]:
@@ -98,6 +118,12 @@ def _is_row(row: list[str], numeric: tuple[int, ...], dialect: Dialect) -> bool:
         return False
     numbers = [dialect.number(row[at]) for at in numeric]
     return 2 * numbers.count(None) < len(numeric) and any(dialect.is_number(row[at]) for at in numeric)
+
+
+def _numbers_columns(row: list[str]) -> bool:
+    """The heading that pandas writes for columns with no names, perhaps with its index before and a label after."""
+    cells = row[not row[0] : len(row) - bool(_WORD.search(row[-1]))]
+    return len(cells) > 2 and cells == [str(at) for at in range(len(cells))]
 
 
 def _names_columns(row: list[str], numeric: tuple[int, ...], dialect: Dialect) -> bool:
