@@ -1,5 +1,6 @@
 """What every headset and file delivers: a description of the stream, then chunks of samples."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -42,5 +43,5 @@ class Chunk:
 
 
 def channel_key(name: str) -> str:
-    """What channel names are compared by: case, dots and an "EEG " prefix do not count."""
-    return name.replace(".", "").strip().casefold().removeprefix("eeg ").strip()
+    """What channel names are compared by: case, dots, an "EEG " or "EEG." prefix and a "-Ref" suffix do not count."""
+    return re.sub(r"^eeg[ .] *|-ref$", "", name.strip().casefold().rstrip(". ")).replace(".", "").strip()

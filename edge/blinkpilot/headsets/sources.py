@@ -1,3 +1,0 @@
-"""Moved to blinkpilot.sources.opening."""
-
-from blinkpilot.sources.opening import *  # noqa: F403
