@@ -17,6 +17,9 @@ class Ceilings(Section, frozen=True):
     forward_s: MotionSeconds | None = None
     reverse_s: MotionSeconds | None = None
     turn_s: MotionSeconds | None = None
+    cruise_s: Annotated[float, Meta(ge=0, le=120)] | None = None
+    check_s: Annotated[float, Meta(ge=2, le=8)] | None = None
+    bear_s: Annotated[float, Meta(ge=0, le=3)] | None = None
     shortest_ramp_s: Annotated[float, Meta(ge=0.1, le=5)] | None = None
 
     def highest(self, drive: DriveSettings) -> dict[str, float]:

@@ -7,14 +7,14 @@ import msgspec
 from msgspec.structs import asdict, replace
 
 from blinkpilot.config import Config
-from blinkpilot.drive.settings import GESTURES, DriveSettings
+from blinkpilot.drive.settings import BEARINGS, DriveSettings
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.tomlfile import convert
 
 # What the console may change, besides scan_s. A key that makes a motion faster or longer also needs a ceiling.
 DRIVE_KEYS = (
     *("forward_speed", "reverse_speed", "turn_speed", "forward_s", "reverse_s", "turn_s", "ramp_s"),
-    *("quiet_s", "answer_s", "idle_s", "arm", "go", "menu"),
+    *("cruise_s", "check_s", "bear_s", "quiet_s", "answer_s", "idle_s", "arm", "go", "menu", "phrases", "keyboard"),
 )
 DRIVE_TYPES = get_type_hints(DriveSettings, include_extras=True)
 
@@ -22,14 +22,19 @@ DRIVE_TYPES = get_type_hints(DriveSettings, include_extras=True)
 def drive_value(key: str, value: Any) -> Any:
     """The value as [drive] holds it. Raises ValueError for one that [drive] refuses whatever its other keys are."""
     try:
-        return msgspec.convert(value, DRIVE_TYPES[key])
+        value = msgspec.convert(value, DRIVE_TYPES[key])
     except msgspec.ValidationError as error:
         raise ValueError(f"{key}: {error}") from None
+    if key == "phrases" and any(phrase.isspace() or min(phrase) < " " for phrase in value):
+        raise ValueError("a phrase is one line of words")
+    return value
 
 
 def menu_items(config: Config) -> list[str]:
     """What a chosen menu may hold. The file's menu is its ceiling: a direction left out there cannot be added."""
-    return list(dict.fromkeys([*config.drive.menu, *(["lock"] if config.drive.menu else [])]))
+    menu = config.drive.menu
+    bearings = [item for item in BEARINGS if {"forward", item.split()[1]} <= set(menu) and _can_offer(config, item)]
+    return list(dict.fromkeys([*menu, *bearings, *(["lock"] if menu else [])]))
 
 
 def with_drive(config: Config, chosen: Mapping[str, Any], scan_s: float | None) -> Config:
@@ -39,16 +44,15 @@ def with_drive(config: Config, chosen: Mapping[str, Any], scan_s: float | None) 
         values[key] = min(values[key], highest)
     for key, lowest in config.ceilings.lowest(config.drive).items():
         values[key] = max(values[key], lowest)
-    allowed = menu_items(config)
-    menu = values["menu"] = (
-        tuple(item for item in dict.fromkeys(values["menu"]) if item in allowed) or config.drive.menu
-    )
+    values["phrases"] = tuple(dict.fromkeys(values["phrases"]))
+    menu = values["menu"] = _menu(config, values)
     if scan_s is not None and menu:
         # Never so slow that the chair locks before its last item has been offered.
         values["scan_s"] = min(scan_s, (values["idle_s"] - values["quiet_s"]) / len(menu) - 1e-9)
-    heard = {*GESTURES, *menu, *(item for model in config.models for item in model.commands.values())}
-    actions = tuple(action for action in config.actions if action.when in heard or action.when not in allowed)
-    return _rebuilt(config, drive=convert(values, DriveSettings, "the settings"), actions=actions)
+    drive = convert(values, DriveSettings, "the settings")
+    commanded = {item for model in config.models for item in model.commands.values()}
+    gone = set(config.drive.items) - {*drive.items, *commanded, "help"}
+    return _rebuilt(config, drive=drive, actions=tuple(action for action in config.actions if action.when not in gone))
 
 
 def with_headset(config: Config, address: str) -> Config:
@@ -68,6 +72,25 @@ def overrides(configured: Config, in_use: Config) -> dict[str, tuple[Any, Any]]:
         before, after = asdict(getattr(configured, table)), asdict(getattr(in_use, table))
         found |= {f"{table}.{key}": (before[key], after[key]) for key in before if before[key] != after[key]}
     return found
+
+
+def _menu(config: Config, values: Mapping[str, Any]) -> tuple[str, ...]:
+    """An item goes with the setting that provides it."""
+    gone = set(config.drive.phrases) - set(values["phrases"])
+    if config.drive.keyboard and not values["keyboard"]:
+        gone.add("keyboard")
+    if config.drive.bear_s and not values["bear_s"]:
+        gone.update(BEARINGS)
+    allowed = set(menu_items(config)) - gone
+    return tuple(item for item in dict.fromkeys(values["menu"]) if item in allowed) or ("lock",) * ("lock" in allowed)
+
+
+def _can_offer(config: Config, item: str) -> bool:
+    try:
+        _rebuilt(config, drive=replace(config.drive, menu=(item,)), actions=(), models=())
+    except BlinkpilotError:
+        return False
+    return True
 
 
 def _rebuilt(config: Config, **tables: Any) -> Config:

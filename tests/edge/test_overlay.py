@@ -81,3 +81,19 @@ def test_whatever_is_stored_is_refused_in_words_or_stays_under_the_ceilings(tmp_
         return
     assert all(getattr(in_use, key) <= getattr(file.drive, key) for key in file.ceilings.highest(file.drive))
     assert in_use.ramp_s >= file.drive.ramp_s
+
+
+def test_cruising_is_off_until_the_file_allows_it(chosen):
+    assert chosen("", drive={"cruise_s": 60, "check_s": 8}).drive == Config().drive
+    assert chosen("ceilings.cruise_s = 20", drive={"cruise_s": 60}).drive.cruise_s == 20
+
+
+def test_bearing_can_be_added_only_where_forward_and_the_turn_are_allowed(chosen):
+    wanted = {"menu": ["bear left", "bear right"]}
+    assert chosen('drive.menu = ["forward", "left"]', drive=wanted).drive.menu == ("bear left",)
+    assert chosen("", drive=wanted | {"bear_s": 0}).drive.menu == ("lock",)
+
+
+def test_a_phrase_that_is_removed_leaves_the_menu(chosen):
+    config = chosen('drive = {menu = ["Yes", "forward"], phrases = ["Yes"]}', drive={"phrases": ["Tea", "Tea"]})
+    assert config.drive.items == ("forward", "Tea", "help")

@@ -8,8 +8,9 @@ import msgspec
 from blinkpilot.choices import STARTER, Choices
 from blinkpilot.config import Config
 from blinkpilot.console.catalogue import summary_of
+from blinkpilot.drive.settings import BEARINGS
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.overlay import DRIVE_KEYS, DRIVE_TYPES, menu_items, with_drive
+from blinkpilot.overlay import DRIVE_KEYS, DRIVE_TYPES, menu_items
 
 _OWN_FIELDS = ("sensitivity", "scan_s", "speech")  # of Choices. The rest are under its `drive`.
 KEYS = (*_OWN_FIELDS, *DRIVE_KEYS)
@@ -62,6 +63,24 @@ def preset(config: Config, in_use: Config, name: str) -> dict[str, float]:
     return waits | speeds
 
 
+def preset_in_use(config: Config, in_use: Config) -> str | None:
+    def is_in_use(name: str) -> bool:
+        return all(
+            abs(getattr(in_use.drive, key) - value) < 1e-6 for key, value in preset(config, in_use, name).items()
+        )
+
+    return next(filter(is_in_use, PRESETS), None)
+
+
+def useful_keys(config: Config) -> list[str]:
+    """Those that do something on this wiring: a switch box has no speeds."""
+    ways = {way for way in config.outputs.motors.directions() if way in menu_items(config)}
+    has = {"forward": "forward" in ways, "reverse": "reverse" in ways, "turn": bool(ways & {"left", "right"})}
+    has |= {"ramp": bool(ways), "menu": bool(menu_items(config)), "bear": bool({*BEARINGS} & {*menu_items(config)})}
+    has["cruise"] = has["check"] = has["forward"] and config.ceilings.highest(config.drive)["cruise_s"] > 0
+    return [key for key in KEYS if has.get(key.partition("_")[0], True)]
+
+
 def reset(config: Config, old: Choices) -> Choices:
     """The file's settings. The headset stays, and so does the model unless it cannot be used."""
     kept = old.changed(drive={}, **dict.fromkeys(_OWN_FIELDS))
@@ -73,8 +92,8 @@ def reset(config: Config, old: Choices) -> Choices:
 
 
 def _require_menu(config: Config, new: Choices) -> None:
-    menu, kept = new.drive["menu"], with_drive(config, new.drive, new.scan_s).drive.menu
-    if not menu and menu_items(config):
+    menu, allowed = new.drive["menu"], menu_items(config)
+    if allowed and not menu:
         raise BlinkpilotError("The menu cannot be empty. To keep it from being armed, park it.")
-    if refused := [item for item in menu if item not in kept]:
+    if refused := [item for item in menu if item not in allowed]:
         raise BlinkpilotError(f"'{refused[0]}' cannot be in the menu. The installer chose what it may hold.")

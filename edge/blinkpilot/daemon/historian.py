@@ -76,7 +76,7 @@ class Historian:
 
     def _drive(self, drive: Drive) -> None:
         if self._moving_since_t <= drive.t:
-            self.note("stop", seconds=round(drive.t - self._moving_since_t, 2))
+            self.note("stop", drive.reason, seconds=round(drive.t - self._moving_since_t, 2))
         self._moving_since_t = inf if drive.command == "stop" else drive.t
         if drive.command != "stop":
             self.note("motion", drive.command)

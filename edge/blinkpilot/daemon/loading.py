@@ -83,7 +83,10 @@ class Loader:
         """What runs, locked, until the trouble is mended: the starter model, so that the wearer can still call."""
         config, choices = self._configured, self._under_flags(readable_choices(self.folder))
         blink = replace(config.blink, model=None)
-        bare = Config(config.data_dir, config.source, blink, DriveSettings(menu=()), config.outputs)
+        drive = DriveSettings(
+            arm=config.drive.arm, menu=(), call=config.drive.call, call_switch=config.drive.call_switch
+        )
+        bare = Config(config.data_dir, config.source, blink, drive, config.outputs)
         bare, bundles = replace(bare, recorder=config.recorder), Bundles(load_bundle())
         self.has_chosen = True
         try:

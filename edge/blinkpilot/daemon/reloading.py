@@ -31,9 +31,9 @@ class Reloading:
 
     def give_up(self) -> None:
         """For a headset that, once connected, proves not to suit the model. The next reload tries again."""
-        self._relink(self._loop.session.config, start=False)
         self._loop.trouble = MISFIT
         self._loop.read_conditions()
+        self._relink(self._loop.session.config, start=False)
 
     def collect(self) -> None:
         self._errands.collect()

@@ -62,6 +62,7 @@ class StatusBoard:
             counts=asdict(loop.link.counts),
             parked=session.conditions.parked,
             stop_switch=session.conditions.stop_switch,
+            prompt=session.prompt,
             notices=tuple(self._notices.values()),
             trouble=Fault(session.t, *loop.trouble) if loop.trouble else None,
             restarted=self._restarted,

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import datetime, tzinfo
+from functools import cache
 
 import msgspec
 
@@ -42,10 +43,14 @@ def happenings(entries: Iterable[Entry], zone: tzinfo | None = None) -> list[Hap
     switched_on = {entry.boot: entry.at - entry.up_s for entry in log if entry.kind == "clock"}
     restored = max((index for index, entry in enumerate(log) if entry.kind == "restored"), default=0)
 
+    @cache
+    def day_of(quarter_hour: float) -> str:  # every zone's midnight falls on one
+        return datetime.fromtimestamp(900 * quarter_hour, zone).date().isoformat()
+
     def dated(index: int, entry: Entry) -> Happening:
         sure = entry.boot in switched_on
         at = switched_on[entry.boot] + entry.up_s if sure else entry.at
-        day = datetime.fromtimestamp(at, zone).date().isoformat()
+        day = day_of(at // 900)
         flight = entry.flight if index >= restored else None  # a backup holds no flight records
         said = entry.detail, entry.advice, entry.seconds
         return Happening(entry.id, entry.kind, round(at, 3), sure, day, *said, flight, entry.dry, entry.about)

@@ -4,6 +4,7 @@ A Pi has no clock that runs while it is off, but it does know how long it has be
 time, everything since it was switched on can be dated, however wrong its clock was then.
 """
 
+import os
 import time
 import uuid
 from functools import cache
@@ -35,5 +36,5 @@ class ClockWatch:
     def was_set(self) -> bool:
         """True once for each time that the network or a phone sets the clock."""
         before = self._offset_s, self._synchronised
-        self._offset_s, self._synchronised = time.time() - up_s(), _SYNCHRONISED.exists()
+        self._offset_s, self._synchronised = time.time() - up_s(), os.access(_SYNCHRONISED, os.F_OK)
         return abs(self._offset_s - before[0]) > _JUMP_S or self._synchronised > before[1]

@@ -14,7 +14,7 @@ from blinkpilot.history import clock
 from blinkpilot.storage import sync_folder
 
 FOLDER = "history"
-FILE_BYTES, MOST_FILES = 1 << 19, 16
+FILE_BYTES, MOST_FILES = 1 << 18, 16
 _PATTERN = "[0-9]" * 6 + ".jsonl"
 _LONGEST_TEXT = 300
 

@@ -13,6 +13,7 @@ from blinkpilot.simulation.wearer import Wearer
 from tests.edge.console.test_models import save_starter
 from tests.edge.console.test_park import restart
 from tests.fakes.console import DEADLINE_S, Site, wait_until
+from tests.fakes.hum_model import save_hum_bundle
 from tests.fakes.listening import until
 from tests.fakes.live_chair import HEARTBEAT, LiveChair
 
@@ -45,6 +46,10 @@ def test_no_route_passes_a_ceiling_or_a_safety_rule(site):
         {"go": "blink1"},
         {"menu": []},
         {"menu": ["<b>"]},
+        {"cruise_s": 10},
+        {"call": False},
+        {"phrases": ["forward"]},
+        {"phrases": ["two\nlines"]},
         {"ceilings": {"forward_speed": 1}},
         {"drive": {"forward_speed": 1}},
         {"source": "sim:drive"},
@@ -112,3 +117,16 @@ def test_play_on_the_simulator_leaves_the_real_chair_as_it_was(tmp_path):
         assert (site.status().sensitivity, site.status().parked) == (0.9, True)
         assert {path: path.read_bytes() for path in site.data.iterdir() if path.is_file()} == before
         assert not (site.data / "history").exists()
+
+
+@pytest.mark.slow
+def test_a_headset_that_proves_to_lack_the_chosen_models_channel_is_a_fault_and_not_an_exit(tmp_path):
+    change_choices(tmp_path / "data", model=save_hum_bundle(tmp_path / "c3", channel="C3"))
+    unknown_until_connected = "import blinkpilot.daemon.loading as loading; loading.expected_info = lambda _: None"
+    with LiveChair(tmp_path, prelude=unknown_until_connected) as chair, chair.plug().watch().wear().client() as client:
+        until(lambda: client.status().trouble)
+        assert not client.status().connected
+        until(lambda: "needs channel C3" in chair.notes())
+        change_choices(chair.data_path, model=None)
+        client.reload()
+        until(lambda: client.status().ready)

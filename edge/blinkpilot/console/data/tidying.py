@@ -53,7 +53,8 @@ def _move_model(config: Config, kept_path: Path, path: Path, target: Path | None
     name, data_path = _name_of(config, path), config.data_path
     if name in configured_models(config):
         raise BlinkpilotError(f"{path.stem} was set up by the installer, so it cannot be changed from here.")
-    if kept_path != data_path.absolute() and name in readable_choices(data_path).models_in_use():
+    real = readable_choices(data_path)
+    if kept_path != data_path.absolute() and real.with_model_moved(name, None) != real:
         raise BlinkpilotError(f"The real chair uses {path.stem}, so it cannot be changed from the simulator.")
     old = readable_choices(kept_path)
     with Transaction(data_path) as change:

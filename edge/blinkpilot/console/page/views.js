@@ -7,9 +7,12 @@ export const VIEWS = {
   status: { title: "Status" },
   wearer: { title: "Wearer" },
   practice: { title: "Practice" },
+  history: { title: "History" },
   more: { title: "More" },
 
   setup: { under: "more", title: "Set up", about: "Pair, fit, calibrate, practise and check the stop" },
+  settings: { under: "more", title: "Settings", about: "Speeds, timings, gestures, menu and speech" },
+  data: { under: "more", title: "Data", about: "Back up, restore, rename, delete and erase" },
   device: { under: "more", title: "Device", about: "Headset, Wi-Fi, tablet, clock and shutting down" },
   card: { under: "device", title: "The card", about: "Print it, and keep it with the device" },
   research: { under: "more", title: "Research tools", about: "Not needed for everyday use" },

@@ -28,6 +28,7 @@ _SAME_TIME_S = 60.0
 
 class HistoryQuery(Section, frozen=True):
     day: str | None = None  # such as 2026-03-01
+    sure: bool | None = None
     zone: str | None = None  # such as Europe/London; by default the device's
     limit: Annotated[int, Meta(ge=0, le=10_000)] = 200
 
@@ -91,7 +92,7 @@ def _account(folder: Path, query: HistoryQuery) -> dict[str, Any]:
     history = happenings(log.read(folder), _zone(query.zone))
     complaints = {each.about: each for each in history if each.kind == "not_meant"}
     records = {path.name for path in _kept(folder).files()}
-    shown = [each for each in reversed(history) if query.day in (None, each.day)]
+    shown = [each for each in reversed(history) if query.day in (None, each.day) and query.sure in (None, each.sure)]
     return {
         "days": days(history),
         "entries": [asdict(each) | {"not_meant": each.id in complaints} for each in shown[: query.limit]],

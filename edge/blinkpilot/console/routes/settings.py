@@ -63,7 +63,8 @@ def _sheet(context: Context) -> dict[str, Any]:
         "configured": settings.values_of(config),
         "bounds": settings.bounds_of(config),
         "menu_items": menu_items(config),
-        "directions": config.outputs.motors.directions(),
+        "useful": settings.useful_keys(config),
+        "preset": settings.preset_in_use(config, in_use),
         "overrides": [
             {"key": key, "configured": configured, "value": value}
             for key, (configured, value) in overrides(config, in_use).items()
