@@ -21,7 +21,7 @@ class Parking:
     def park(self, done: Done) -> None:
         self._parkings += 1
         self._impose(True)
-        self._errands.send(lambda: mark_parked(self._folder), lambda error: done(error and str(error)))
+        self._errands.send(lambda: mark_parked(self._folder), lambda error: done(str(error) if error else None))
 
     def read(self, done: Done) -> None:
         """Follows the mark on the disk. Only whoever may remove that file can release the chair."""

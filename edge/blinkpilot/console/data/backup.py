@@ -1,5 +1,6 @@
 """The backup file: a zip of the wearer's files, with a list of them that shows it to be ours and whole."""
 
+import errno
 import io
 import os
 import zipfile
@@ -78,33 +79,35 @@ def unpack(path: Path, place_of: Callable[[str], Path], room_bytes: int) -> list
     """Writes each file where `place_of` says, and gives their names. It may have written some before it refuses."""
     try:
         with zipfile.ZipFile(path) as archive:
-            files = _checked_list(archive)
+            # Some computers unzip a download at once, and zipping it again puts everything in a folder.
+            [top] = (name.removesuffix(_LIST) for name in archive.namelist() if name.rpartition("/")[2] == _LIST)
+            files = _checked_list(archive, top)
             if sum(listed.size_bytes for listed in files.values()) > room_bytes:
                 raise BlinkpilotError("There is no room for this backup. Delete some recordings, then try again.")
             for name, listed in files.items():
-                _extract(archive, name, listed, place_of(name))
+                _extract(archive, top + name, listed, place_of(name))
     except BlinkpilotError:
         raise
     except Exception as error:  # zipfile, zlib and msgspec each have their own
-        if isinstance(error, OSError) and error.errno not in (None, 22):  # 22 is a seek to where damage points
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):  # a seek that damage misled
             raise
         raise BlinkpilotError("This file is damaged, or is not a Blinkpilot backup. Choose another.") from None
     return list(files)
 
 
-def _checked_list(archive: zipfile.ZipFile) -> dict[str, Listed]:
+def _checked_list(archive: zipfile.ZipFile, top: str) -> dict[str, Listed]:
+    """A member that is not listed is never opened."""
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in archive.infolist()):
         raise ValueError("the other methods unpack without a limit")
-    with archive.open(_LIST) as member:
+    with archive.open(top + _LIST) as member:
         text = member.read(_MAX_LIST_BYTES)
     if msgspec.json.decode(text)["format"] > FORMAT:
         raise BlinkpilotError("This backup was made by a later release. Ask the installer to upgrade Blinkpilot.")
     files = msgspec.json.decode(text, type=Contents).files
     if len(files) > MAX_FILES or sum(listed.size_bytes for listed in files.values()) > MAX_BYTES:
         raise BlinkpilotError(f"{_TOO_BIG} Is this the right file?")
-    members = sorted(name for name in archive.namelist() if name not in (_LIST, _CONFIGURATION))
-    if members != sorted(files) or FILE_NAME not in files or not all(map(belongs, files)):
-        raise ValueError("it does not hold what it lists")
+    if FILE_NAME not in files or not all(map(belongs, files)):
+        raise ValueError("it lists what no backup holds")
     return files
 
 

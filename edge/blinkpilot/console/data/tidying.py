@@ -63,7 +63,7 @@ def _move_model(config: Config, kept_path: Path, path: Path, target: Path | None
                 change.rename(_name_of(config, file), _name_of(config, target.with_suffix(file.suffix)))
             else:
                 change.remove(_name_of(config, file))
-        if (new := old.with_model_moved(name, target and _name_of(config, target))) != old:
+        if (new := old.with_model_moved(name, _name_of(config, target) if target else None)) != old:
             change.add(_name_of(config, kept_path / FILE_NAME)).write_bytes(new.encoded())
         change.commit()
 
