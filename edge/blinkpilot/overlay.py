@@ -68,7 +68,7 @@ def with_headset(config: Config, address: str) -> Config:
 def overrides(configured: Config, in_use: Config) -> dict[str, tuple[Any, Any]]:
     """Each key whose value is not the file's, such as `drive.scan_s`, with the file's value and the one in use."""
     found: dict[str, tuple[Any, Any]] = {}
-    for table in ("source", "blink", "drive", "outputs"):
+    for table in ("source", "blink", "drive", "outputs", "keyboard"):
         before, after = asdict(getattr(configured, table)), asdict(getattr(in_use, table))
         found |= {f"{table}.{key}": (before[key], after[key]) for key in before if before[key] != after[key]}
     return found

@@ -83,7 +83,7 @@ def useful_keys(config: Config) -> list[str]:
 
 def reset(config: Config, old: Choices) -> Choices:
     """The file's settings. The headset stays, and so does the model unless it cannot be used."""
-    kept = old.changed(drive={}, **dict.fromkeys(_OWN_FIELDS))
+    kept = old.changed(drive={}, keys=None, **dict.fromkeys(_OWN_FIELDS))
     for choices in (kept, kept.changed(model=None)):
         model = choices.laid_over(config).blink.model
         if model is None or not summary_of(config.data_path / model).refusal:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import msgspec
 from msgspec.structs import replace
 
 from blinkpilot.choices import Choices, read_choices, readable_choices
@@ -126,6 +127,6 @@ def _opened(config: Config, bundles: Bundles) -> Session:
 
 
 def _shown(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.3g}"
-    return f"[{', '.join(value)}]" if isinstance(value, tuple) else "default" if value is None else str(value)
+    if isinstance(value, float | str):
+        return value if isinstance(value, str) else f"{value:.3g}"
+    return "default" if value is None else msgspec.json.encode(value).decode()

@@ -5,7 +5,7 @@ import { capital, percent } from "./words.js";
 const seconds = (value) => `${Number(value.toFixed(1))} s`;
 const list = (values) => values.join(", ") || "none";
 const onOff = (on) => (on ? "on" : "off");
-export const gestureWords = (name) => ({ blink2: "double", blink3: "triple" })[name] ?? name;
+export const gestureWords = (name) => ({ blink1: "single", blink2: "double", blink3: "triple" })[name] ?? name;
 
 const speed = (title) => ({ title, text: percent, step: 0.05 });
 const time = (title, about, step = 0.5) => ({ title, about, text: seconds, step });
@@ -40,6 +40,10 @@ const SETTINGS = {
   phrases: { title: "Phrases", text: list },
   speech: { title: "Speak aloud", text: onOff },
   keyboard: { title: "Offer the tablet keyboard in the menu", text: onOff },
+  keys: {
+    title: "The tablet's keys",
+    text: (keys) => list(Object.entries(keys).map(([gesture, { key }]) => `${gestureWords(gesture)}: ${key}`)),
+  },
   address: { title: "Headset", text: String },
   model: { title: "Model", text: (path) => path?.replace(/^.*\/|\.bundle$/g, "") ?? "Starter model" },
 };
