@@ -41,7 +41,6 @@ class StatusBoard:
             t=session.t,
             state=session.state,
             offer=session.offer,
-            prompt=session.prompt,
             ready=session.ready,
             held=loop.held,
             connected=loop.connected,
