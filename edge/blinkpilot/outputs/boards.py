@@ -152,9 +152,9 @@ class GpioBoard:
                 pin.frequency = None
             with suppress(Exception):
                 pin.state = safe_level
-        for device in (*self._kernel_pulses, *self._ports.values()):
+        for close in [it.close for it in self._kernel_pulses] + [it.close for it in self._ports.values()]:
             with suppress(OSError):
-                device.close()
+                close()
         self._outputs, self._kernel_pulses = [], []
         if self._is_header and self._factory:
             header, self._factory = self._factory, None

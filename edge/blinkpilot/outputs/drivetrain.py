@@ -35,7 +35,7 @@ class Drivetrain:
         self._signs = {role: -1 if wiring.reversed else 1 for role, wiring in settings.fitted().items()}
         self._wanted: dict[str, float] = {}
         self._speeds: dict[str, float] = {}
-        self._enter(_Phase.STILL)
+        self._phase, self._since_s = _Phase.STILL, math.inf
 
     def is_ready(self) -> bool:
         return self._has_power() and all(motor.ready for motor in self._motors.values())
