@@ -30,7 +30,7 @@ def check(config: str) -> None:
 
 
 def boot(config: str) -> None:
-    print(*boot_lines(load_device_config(Path(config)).outputs), sep="\n")
+    print(*boot_lines(load_device_config(Path(config))), sep="\n")
 
 
 def kind(config: str) -> None:

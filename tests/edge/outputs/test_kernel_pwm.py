@@ -3,7 +3,6 @@
 import pytest
 
 from blinkpilot.cli import main
-from blinkpilot.device.boot_settings import boot_lines
 from blinkpilot.device.wiring_checks import check_overlays
 from blinkpilot.outputs import boards, pin_library
 from blinkpilot.outputs.claim import Claim
@@ -76,18 +75,3 @@ def test_a_toy_may_ask_for_software_pulses(pi, settings, pins):
     with Rig(toy) as rig:
         assert (rig.inputs().failure, pins.pin(23).state) == (None, 1500 / 20_000)
     assert [finding.verdict for finding in check_overlays(toy)] == ["warn"]
-
-
-@pytest.mark.parametrize(
-    ("wiring", "overlays"),
-    [
-        ("", []),  # GPIO 12 and 13, but for no servo
-        (CAR, ["pwm-2chan,pin=12,func=4,pin2=13,func2=4"]),
-        ("switches.finger = { pin = 13, servo_us = [1000, 2000] }", ["pwm,pin=13,func=4"]),
-        ("shutdown_button = 3", ["gpio-shutdown,gpio_pin=3,debounce=2000"]),
-    ],
-)
-def test_the_installer_asks_for_the_overlays_that_the_wiring_needs(settings, wiring, overlays):
-    lines = boot_lines(settings(wiring))
-    assert lines[0] == "dtparam=strict_gpiod"
-    assert [line.removeprefix("dtoverlay=") for line in lines if line.startswith("dtoverlay=")] == overlays

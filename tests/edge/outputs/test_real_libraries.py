@@ -16,7 +16,6 @@ HIGH_WHEN_MOVING = {
     "robot": {"motors.enable", "motors.left.in1", "motors.right.in1"},
     "single-motor": {"motors.throttle.in1"},
     "powerchair": {"motors.throttle.forward"},
-    "switch-box": set(),
 }
 
 
@@ -53,7 +52,7 @@ def test_no_motor_pin_moves_before_it_is_armed(ride):
 
 def test_it_drives_and_switches(ride):
     steady = {key for key in ride.active("moving") if key.startswith("motors.") and not key.endswith("pwm")}
-    assert steady == HIGH_WHEN_MOVING[ride.name]
+    assert steady == HIGH_WHEN_MOVING.get(ride.name, set())
     assert {key for key in ride.safe if key.startswith("switches.")} <= ride.active("moving")
     for key in ride.motor_pins:
         edges = ride.line("moving", key).edges - ride.line("locked", key).edges
