@@ -136,6 +136,6 @@ def test_playback_keeps_pace_and_reports_and_waits_only_a_second_of_a_long_gap(m
 
 
 def test_serial_sources_do_not_import_bleak():
-    modules = ", ".join(f"blinkpilot.headsets.{name}" for name in ("link", "mindwave", "mindwave_usb", "cyton"))
-    code = f"import sys, {modules}; sys.exit('bleak' in sys.modules)"
+    modules = ", ".join(f"blinkpilot.headsets.{name}" for name in ("mindwave", "mindwave_usb", "cyton"))
+    code = f"import sys, blinkpilot.sources.link, {modules}; sys.exit('bleak' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -1,3 +1,0 @@
-"""Moved to blinkpilot.profiles."""
-
-from blinkpilot.profiles import *  # noqa: F403
