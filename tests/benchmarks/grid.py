@@ -26,7 +26,7 @@ from blinkpilot_trainer.search.candidates import Candidate, candidates_of
 from blinkpilot_trainer.search.journal import Journal
 from blinkpilot_trainer.search.sweep import rank
 from blinkpilot_trainer.search.workers import Workers
-from blinkpilot_trainer.training.train import Job
+from blinkpilot_trainer.training.job import Job
 
 PEER_SIZES = (20, 200, 1000)
 

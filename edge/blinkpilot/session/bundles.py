@@ -26,9 +26,9 @@ class Bundles:
 
     def warnings(self) -> list[str]:
         return [
-            f"the {bundle.recipe.name} model is not to be relied on: {bundle.manifest.unfit}"
+            f"the {bundle.recipe.name} model is not to be relied on: {reason}"
             for bundle in self.all()
-            if bundle.manifest.unfit
+            if (reason := bundle.manifest.unfit or bundle.caution)
         ]
 
 

@@ -10,8 +10,7 @@ from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot_trainer.classifiers import with_classifier
 from blinkpilot_trainer.classifiers.graph import Graph
 from blinkpilot_trainer.data.labelling import build_dataset
-from blinkpilot_trainer.steps.fitting import fit
-from blinkpilot_trainer.training.train import exported
+from blinkpilot_trainer.steps.fitting import exported, fit
 from tests.fakes.examples import blinking, quick_blink_stats
 
 RECIPE = quick_blink_stats()

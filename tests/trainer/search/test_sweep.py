@@ -16,7 +16,7 @@ from blinkpilot_trainer.search import sweep as sweeping
 from blinkpilot_trainer.search.candidates import candidates_of
 from blinkpilot_trainer.search.sweep import sweep
 from blinkpilot_trainer.search.workers import Workers
-from blinkpilot_trainer.training.train import Job
+from blinkpilot_trainer.training.job import Job
 from tests.fakes.examples import blinking, loudness_recipe, people, quick_blink_stats
 
 RECIPE = loudness_recipe("network", {"iterations": 30}, search={"hidden": [1, 5, 20], "activation": ["relu", "tanh"]})

@@ -24,7 +24,7 @@ from blinkpilot_trainer.recipes import load_recipe, recipe_names
 from blinkpilot_trainer.recipes.training import SplitKind, training_of
 from blinkpilot_trainer.report import SECTIONS
 from blinkpilot_trainer.steps import STEPS
-from blinkpilot_trainer.training.train import Job
+from blinkpilot_trainer.training.job import Job
 
 
 def add_common_arguments(parser: argparse.ArgumentParser) -> None:

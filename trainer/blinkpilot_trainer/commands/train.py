@@ -10,8 +10,8 @@ from blinkpilot_trainer.commands import arguments
 from blinkpilot_trainer.commands.output import ProgressView, print_result, write_report
 from blinkpilot_trainer.data.table import write_table
 from blinkpilot_trainer.recipes.mixtures import MIXTURES, with_mixture, with_statistics
-from blinkpilot_trainer.recipes.training import with_labels
 from blinkpilot_trainer.steps.fitting import adapter_of, rule_labels
+from blinkpilot_trainer.training.evaluate import scoring_recipe
 from blinkpilot_trainer.training.train import train
 
 EXAMPLE = "blinkpilot train day-1.edf day-2.edf idle.edf -o mine.bundle --report mine.html"
@@ -43,7 +43,7 @@ def execute(args: argparse.Namespace) -> None:
         study = train(recipe, data, job, start_from)
         study.bundle.save(args.output)
         if args.table:
-            write_table(args.table, study.bundle.recipe, study.data if study.scores else data)
+            write_table(args.table, study.bundle.recipe, data)
         write_report(study, args.report, progress)
     print_result(study, args.json, args.output)
 
@@ -63,4 +63,4 @@ def _adapted_recipe(args: argparse.Namespace, bundle: Bundle) -> Recipe:
     if bundle.recipe.trigger == "peaks":
         raise BlinkpilotError(f"{args.start_from} is adapted to its wearer by `blinkpilot calibrate`. Use that.")
     adapter_of(bundle.recipe)  # refuses before the files are read
-    return with_labels(bundle.recipe, bundle.labels)
+    return scoring_recipe(bundle)

@@ -1,6 +1,6 @@
 """Labelled examples, with where each came from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,16 +12,29 @@ from blinkpilot.features import Features
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.stream import Floats
 from blinkpilot_trainer.classifiers import Indices, Rows
+from blinkpilot_trainer.data.fingerprint import share_signal
+from blinkpilot_trainer.data.sketch import read_phrases
 from blinkpilot_trainer.data.source import Source
 
 Texts = NDArray[np.str_]
-_BLOCK_S = 10.0
 
 
 def spelt_alike(names: list[str]) -> Texts:
     """Names that differ only in letter case are one label or one person, spelt as the first of them is."""
     spellings: dict[str, str] = {}
     return np.array([spellings.setdefault(name.casefold(), name) for name in names], str)
+
+
+def turns_of(label: Texts, recording: Indices, end_s: Floats) -> Indices:
+    """Numbers the turns: all that a recording holds of one label, until another label takes over.
+
+    Electrodes drift and each session has its own noise, so a model could know a turn again without knowing its label.
+    A turn is therefore never cut by a split, and counts as one observation.
+    """
+    order, turn = np.lexsort((end_s, recording)), np.zeros(len(label), np.intp)
+    label, recording = label[order], recording[order]
+    turn[order[1:]] = np.cumsum((label[1:] != label[:-1]) | (recording[1:] != recording[:-1]))
+    return turn
 
 
 @dataclass(frozen=True)
@@ -52,6 +65,7 @@ class Dataset:
     person: Texts  # "" where the file does not say
     recording: Indices  # into `names` and `sources`
     trial: Indices  # the annotation (or run of equal ones) that it came from, numbered across all recordings
+    turn: Indices  # see turns_of
     start_s: Floats
     end_s: Floats
     place: Indices  # among its recording's examples
@@ -60,6 +74,7 @@ class Dataset:
     sources: tuple[Source, ...] = ()  # all that were given, those with no example too; none for a table read from CSV
     table: FeatureTable | None = None
     fingerprints: tuple[str, ...] = ()  # of a table read from CSV: its own, and those of its recordings
+    seen: frozenset[int] = frozenset()  # the recordings that `unseen_by` took out
     notes: tuple[str, ...] = ()  # what was left out, to be shown to the user
 
     def __len__(self) -> int:
@@ -73,14 +88,13 @@ class Dataset:
     def labels(self) -> tuple[str, ...]:
         return tuple(np.unique(self.label).tolist())
 
-    @property
-    def block(self) -> Indices:
-        """Numbers the groups of examples that count as one observation: a trial, or a piece of a long one."""
-        first_s = np.full(self.trial.max(initial=0) + 1, np.inf)
-        np.minimum.at(first_s, self.trial, self.end_s)
-        block_s = max(_BLOCK_S, (self.end_s - self.start_s).max(initial=0))
-        pairs = np.stack((self.trial, (self.end_s - first_s[self.trial] + 1e-6) // block_s))
-        return np.unique(pairs, axis=1, return_inverse=True)[1].ravel()
+    def unseen_by(self, fingerprints: Sequence[str]) -> "Dataset":
+        """Without the recordings that share signal with those of the fingerprints. A table goes or stays whole."""
+        if share_signal(self.fingerprints, fingerprints):
+            return replace(self[:0], seen=frozenset(range(len(self.names))))
+        phrases = read_phrases(fingerprints)
+        seen = [at for at, source in enumerate(self.sources) if fingerprints and source.was_seen(fingerprints, phrases)]
+        return replace(self[~np.isin(self.recording, seen)], seen=frozenset(seen))
 
     def y(self, labels: tuple[str, ...]) -> Indices:
         """Each example's label, as its index in `labels`."""

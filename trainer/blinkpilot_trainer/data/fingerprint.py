@@ -29,6 +29,12 @@ def was_seen(recording: Recording, fingerprints: Iterable[str]) -> bool:
     return any(words[:1] == [_VERSION] and (digest in words or marks.intersection(words)) for words in known)
 
 
+def share_signal(some: Iterable[str], others: Iterable[str]) -> bool:
+    """The same question where there are only fingerprints, as of a table."""
+    first, second = ({word for each in prints for word in each.split()[1:]} for prints in (some, others))
+    return bool(first & second)
+
+
 def _digest(samples: Floats) -> str:
     return hashlib.sha256(np.ascontiguousarray(samples).data).hexdigest()[:16]
 

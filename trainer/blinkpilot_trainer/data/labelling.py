@@ -11,7 +11,8 @@ from blinkpilot.models.recipe import Recipe
 from blinkpilot.pipeline.frontend import Frontend
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.stream import Floats
-from blinkpilot_trainer.data.dataset import Dataset, spelt_alike
+from blinkpilot_trainer.data.copies import without_copies
+from blinkpilot_trainer.data.dataset import Dataset, spelt_alike, turns_of
 from blinkpilot_trainer.data.gesture_windows import gesture_windows
 from blinkpilot_trainer.data.source import Cache, Source
 from blinkpilot_trainer.recipes.training import Training, is_rejected, training_of
@@ -43,11 +44,12 @@ def build_dataset(
     recipe: Recipe, recordings: Sequence[Recording], blink: BlinkSettings | None = None, progress: Progress = silent
 ) -> Dataset:
     """The labelled windows of `recipe`. If its trigger is "peaks" it has none, and an example is an annotation."""
-    sources, notes = _distinct(recipe, recordings, blink or BlinkSettings())
+    blink, cache = blink or BlinkSettings(), Cache()
+    sources, notes = without_copies([Source(each, _columns(recipe, each, blink), blink, cache) for each in recordings])
     found: list[list[_Example]] = []
     for source in sources:
         progress("reading", len(found), len(sources))
-        found.append(_examples(recipe, source))
+        found.append([example for example in _examples(recipe, source) if not _is_repeat(example, source)])
         source.labelled = np.array([example.window for example in found[-1]], np.intp)
         spans = (example.span for example in found[-1])
         source.trials = [Annotation(span.start_s, span.end_s - span.start_s, span.label) for span in spans]
@@ -55,13 +57,16 @@ def build_dataset(
     examples, counts = [example for each in found for example in each], list(map(len, found))
     recording = np.repeat(np.arange(len(sources)), counts)
     first_trial = np.cumsum([0] + [len(source.recording.annotations) for source in sources])
+    label, end_s = spelt_alike([each.span.label for each in examples]), np.array([each.end_s for each in examples])
     return Dataset(
-        label=spelt_alike([example.span.label for example in examples]),
+        label=label,
         person=spelt_alike([source.recording.person or "" for source in sources])[recording],
         recording=recording,
         trial=np.array([example.span.trial for example in examples], np.intp) + first_trial[recording],
+        # A model of peaks counts them, and so cannot learn a label from the time at which it was given.
+        turn=np.arange(len(examples)) if recipe.trigger == "peaks" else turns_of(label, recording, end_s),
         start_s=np.array([example.start_s for example in examples]),
-        end_s=np.array([example.end_s for example in examples]),
+        end_s=end_s,
         place=np.array([place for count in counts for place in range(count)], np.intp),
         number=np.arange(len(examples)),
         names=tuple(str(source.recording.path) for source in sources),
@@ -70,22 +75,9 @@ def build_dataset(
     )
 
 
-def _distinct(recipe: Recipe, recordings: Sequence[Recording], blink: BlinkSettings) -> tuple[list[Source], list[str]]:
-    """A recording given twice would be on both sides of a split."""
-    for recording in recordings:
-        _check_channels(recipe, recording, blink)
-    cache, notes = Cache(), []
-    kept: dict[str, Source] = {}
-    for recording in recordings:
-        source = Source(recording, blink, cache)
-        if (first := kept.setdefault(source.fingerprint, source)) is not source:
-            notes.append(f"{recording.path} holds the same signal as {first.recording.path}, and was left out.")
-    return list(kept.values()), notes
-
-
-def _check_channels(recipe: Recipe, recording: Recording, blink: BlinkSettings) -> None:
+def _columns(recipe: Recipe, recording: Recording, blink: BlinkSettings) -> list[int]:
     try:
-        Frontend(recipe, recording.info, blink)
+        return Frontend(recipe, recording.info, blink).columns
     except BlinkpilotError as error:
         if not str(error).startswith("the model needs channel"):
             raise BlinkpilotError(f"{recording.path}: {error}") from None
@@ -120,6 +112,10 @@ def _examples(recipe: Recipe, source: Source) -> list[_Example]:
     ]
 
 
+def _is_repeat(example: _Example, source: Source) -> bool:
+    return any(example.start_s < repeat.end_s and example.end_s > repeat.start_s for repeat in source.repeats)
+
+
 def _joined(spans: list[_Span]) -> list[_Span]:
     """Annotations of one label that touch are one trial, as in a hypnogram."""
     joined = spans[:1]
@@ -141,10 +137,13 @@ def _covered(
     clean, next_s = np.ones(len(times_s), bool), -np.inf
     for note in rejected:
         clean[slice(*times_s.searchsorted([note.onset_s + _SLACK_S, note.onset_s + note.duration_s + window_s]))] = 0
-    for window, t in zip(np.flatnonzero(clean).tolist(), times_s[clean].tolist(), strict=True):
-        if t >= next_s:
-            cover_s = np.maximum(np.minimum(ends_s, t) - np.maximum(starts_s, t - window_s), 0)
-            totals_s = np.bincount(label, cover_s)
+    firsts = np.maximum.accumulate(ends_s).searchsorted(times_s - window_s)  # of the spans that reach each window
+    stops = starts_s.searchsorted(times_s)
+    for window in np.flatnonzero(clean & (firsts < stops)).tolist():
+        if (t := times_s[window]) >= next_s:
+            near = slice(firsts[window], stops[window])
+            cover_s = np.maximum(np.minimum(ends_s[near], t) - np.maximum(starts_s[near], t - window_s), 0)
+            totals_s = np.bincount(label[near], cover_s)
             if totals_s.max() >= max(training.purity * window_s - _SLACK_S, _SLACK_S):
                 next_s = t + training.every_s - _SLACK_S
-                yield window, spans[int((cover_s * (label == totals_s.argmax())).argmax())]
+                yield window, spans[near.start + int((cover_s * (label[near] == totals_s.argmax())).argmax())]

@@ -13,7 +13,7 @@ from blinkpilot.models.recipe import Recipe
 from blinkpilot.stream import channel_key
 from blinkpilot_trainer.data.dataset import Dataset
 from blinkpilot_trainer.data.trials import NATURAL
-from blinkpilot_trainer.recipes.training import is_rejected, training_of
+from blinkpilot_trainer.recipes.training import is_rejected, training_of, with_labels
 
 MIN_EXAMPLES = 3  # of a label: fewer cannot be both learnt and tested
 ADVISED_EXAMPLES = 20
@@ -33,8 +33,14 @@ def with_channels_found(recipe: Recipe, recordings: Sequence[Recording]) -> tupl
     return msgspec.structs.replace(recipe, channels=tuple(found)), [note]
 
 
-def enough_to_learn(recipe: Recipe, data: Dataset) -> Dataset:
-    """The examples, less those of labels too rare to learn. Raises unless two labels are left."""
+def enough_to_learn(recipe: Recipe, data: Dataset, only: Sequence[str] = ()) -> Dataset:
+    """The examples, less those of labels too rare to learn, or not among `only`. Raises unless two labels are left."""
+    if only and (others := sorted(set(data.labels) - set(only))):
+        note = (
+            f"Fine-tuning cannot add a label, so these count as errors: {', '.join(others)}. Train afresh to add them."
+        )
+        data = replace(data[np.isin(data.label, only)], notes=(*data.notes, note))
+        recipe = with_labels(recipe, tuple(only))
     require_examples(recipe, data)
     counts = Counter(data.label.tolist())
     if len(counts) == 1:
@@ -53,7 +59,7 @@ def enough_to_learn(recipe: Recipe, data: Dataset) -> Dataset:
             f"there are too few examples: {listed}. Record at least {MIN_EXAMPLES} of each label, "
             f"and better {ADVISED_EXAMPLES} or more. {_advice(recipe)}"
         )
-    notes = [f"Too few to learn, and left out: {listed}. Record more of them."] if rare else []
+    notes = [f"Too few to learn: {listed}. Record more of them."] if rare else []
     if few := [label for label, count in sorted(counts.items()) if MIN_EXAMPLES <= count < ADVISED_EXAMPLES]:
         notes.append(f"There are under {ADVISED_EXAMPLES} examples of {', '.join(few)}. Record more for a surer model.")
     return replace(data, notes=(*data.notes, *notes))[~np.isin(data.label, list(rare))]

@@ -2,7 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -17,7 +17,8 @@ from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.pipeline.windows import Windows
 from blinkpilot.stream import Chunk, Floats
 from blinkpilot_trainer.classifiers import Indices, Rows
-from blinkpilot_trainer.data.fingerprint import fingerprint
+from blinkpilot_trainer.data.fingerprint import fingerprint, was_seen
+from blinkpilot_trainer.data.sketch import Repeat, Words, holds_any, phrases_of, sketch_of
 
 CACHE_BYTES = 768 << 20
 
@@ -59,8 +60,10 @@ class Cache:
 
 
 class Source:
-    def __init__(self, recording: Recording, blink: BlinkSettings, cache: Cache) -> None:
+    def __init__(self, recording: Recording, columns: list[int], blink: BlinkSettings, cache: Cache) -> None:
         self.recording, self.blink, self._cache = recording, blink, cache
+        self.columns = columns  # the channels that the recipe reads
+        self.repeats: list[Repeat] = []  # stretches that are copies of other signal, and so are no examples
         self.labelled: Indices = np.empty(0, np.intp)  # the windows that are examples, in order
         self.trials: list[Annotation] = []  # for each of those, the annotation that labelled it
 
@@ -70,9 +73,17 @@ class Source:
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint(self.piece())
+        return " ".join((fingerprint(self.piece()), *phrases_of(self.sketch)))
 
-    def piece(self, start_s: float = 0.0, end_s: float = np.inf, notes: Sequence[Annotation] = ()) -> Recording:
+    @cached_property
+    def sketch(self) -> Words:
+        return sketch_of(self.samples[:, self.columns].mean(axis=1), self.recording.info.rate_hz)
+
+    def was_seen(self, fingerprints: Sequence[str], phrases: Words) -> bool:
+        """`phrases` are those read from the fingerprints."""
+        return holds_any(self.sketch, phrases) or was_seen(self.piece(), fingerprints)
+
+    def piece(self, start_s: float = 0.0, end_s: float = np.inf, notes: Sequence[Annotation] = ()) -> "Piece":
         """A stretch as a recording of its own, annotated with `notes`, whose times are the whole recording's."""
         whole, rate_hz = self.recording, self.recording.info.rate_hz
         end_s = min(end_s, whole.seconds)
@@ -81,7 +92,9 @@ class Source:
             yield Chunk(self.samples[round(start_s * rate_hz) : round(end_s * rate_hz)])
 
         moved = tuple(replace(note, onset_s=note.onset_s - start_s) for note in notes)
-        return replace(whole, seconds=end_s - start_s, chunks=chunks, annotations=moved)
+        kept = {each.name: getattr(whole, each.name) for each in fields(Recording)}
+        changes = {"seconds": end_s - start_s, "chunks": chunks, "annotations": moved}
+        return Piece(**kept | changes, source=self, start_s=start_s)
 
     def trace(self, recipe: Recipe) -> Trace:
         return self._cache.get((self, pipeline_key(recipe)), lambda: self._filter(recipe))
@@ -112,6 +125,12 @@ class Source:
             times_s.append(t)
         signal.flags.writeable = False
         return Trace(signal, np.array(ends[1:], np.intp), np.array(times_s), size)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Piece(Recording):
+    source: Source
+    start_s: float  # in the source
 
 
 def pipeline_key(recipe: Recipe) -> bytes:

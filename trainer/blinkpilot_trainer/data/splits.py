@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from sklearn.model_selection import StratifiedKFold
@@ -13,6 +14,7 @@ from blinkpilot_trainer.data.dataset import Dataset, Texts
 Fold = tuple[Indices, Indices]  # (training part, test part)
 _LEARNABLE_SHARE = 0.9  # of the examples must have their label in the part that their judge was trained on
 _TOUCH_S = 1e-6
+TAKE_TURNS = "Record the labels in turns, several times each, within one recording."
 
 
 class SplitError(BlinkpilotError):
@@ -39,12 +41,37 @@ def split_of(data: Dataset, kind: str = "auto", folds: int | None = None, seed: 
         random = np.random.default_rng(seed) if shuffle or name != "stratified" else None
         part = _KINDS[name][0](data, folds or (3 if name == "stratified" else 5), random)
         split = Split(name, [_fold(data, part == number) for number in np.unique(part)])
-        if _can_learn(data, split):
+        if _can_learn(data, split) and not _file_tells_label(data, part):
             return split
+    if kind == "auto":
+        raise SplitError(f"these examples leave nothing that could be held out. {TAKE_TURNS}")
     raise SplitError(
-        f"these examples cannot be split {'at all' if kind == 'auto' else f'by {kind}'} and leave each label "
-        f"on both sides. {_KINDS[name][2]}{'' if kind == 'auto' else ' Or use --split auto.'}"
+        f"these examples cannot be split by {kind} and leave each label on both sides. "
+        f"{_KINDS[name][2]} Or use --split auto."
     )
+
+
+def fewest_changes(data: Dataset) -> tuple[int, str, str]:
+    """The two labels that follow one another least often within recordings, and how often they do.
+
+    A person who has them only in separate recordings counts once, however many those are: they may be two sittings.
+    """
+    data = data[np.lexsort((data.end_s, data.recording))]
+    data, counts = data[np.sort(np.unique(data.turn, return_index=True)[1])], []
+    for pair in combinations(data.labels, 2):
+        own = data[np.isin(data.label, pair)]
+        changed = (own.label[1:] != own.label[:-1]) & (own.recording[1:] == own.recording[:-1])
+        have_both = set.intersection(*(set(own.person[own.label == label]) for label in pair))
+        counts.append((int(changed.sum()) + len(have_both - set(own.person[1:][changed])), *pair))
+    return min(counts, default=(0, data.labels[0], "the others"))
+
+
+def _file_tells_label(data: Dataset, part: Indices) -> bool:
+    """Whether, among the recordings that lie on both sides, two labels could be told apart by their files alone."""
+    recordings, parts = np.unique(np.unique(np.stack((data.recording, part)), axis=1)[0], return_counts=True)
+    cut = data[np.isin(data.recording, recordings[parts > 1])]
+    files = [set(cut.recording[cut.label == label].tolist()) for label in cut.labels]
+    return any(not first & second for first, second in combinations(files, 2))
 
 
 def _fold(data: Dataset, tested: np.ndarray) -> Fold:
@@ -84,20 +111,17 @@ def _by_recording(data: Dataset, folds: int, random: np.random.Generator | None)
 
 
 def _by_time(data: Dataset, folds: int, random: np.random.Generator | None) -> Indices:
-    """Cuts each recording into stretches, between trials where it has enough of them."""
-    part = np.zeros(len(data), np.intp)
-    for recording in np.unique(data.recording):
-        own = np.flatnonzero(data.recording == recording)
-        own = own[data.end_s[own].argsort(kind="stable")]
-        _, first, trial, size = np.unique(data.trial[own], True, True, True)
-        place = first[trial] + size[trial] // 2 if len(first) >= 2 * folds else np.arange(len(own))
-        part[own] = place * folds // len(own)
+    """Cuts each recording into stretches, between turns."""
+    part, order = np.zeros(len(data), np.intp), np.lexsort((data.end_s, data.recording))
+    for own in np.split(order, np.flatnonzero(np.diff(data.recording[order])) + 1) if len(data) else ():
+        _, first, turn, size = np.unique(data.turn[own], True, True, True)
+        part[own] = (first[turn] + size[turn] // 2) * folds // len(own)
     return part
 
 
 def _stratified(data: Dataset, folds: int, random: np.random.Generator | None) -> Indices:
-    """Deals out blocks, not windows, which may overlap. Where a trial is one window, these are the published folds."""
-    _, first, block = np.unique(data.block, return_index=True, return_inverse=True)
+    """Deals out turns, not windows. Where a turn is one window, these are the published folds."""
+    _, first, turn = np.unique(data.turn, return_index=True, return_inverse=True)
     labels, part = data.label[first], np.zeros(len(first), np.intp)
     folds = min(folds, np.unique(labels, return_counts=True)[1].min(initial=folds))
     if folds > 1:
@@ -105,7 +129,7 @@ def _stratified(data: Dataset, folds: int, random: np.random.Generator | None) -
         dealer = StratifiedKFold(folds, shuffle=bool(random), random_state=state)
         for number, (_, test) in enumerate(dealer.split(labels, labels)):
             part[test] = number
-    return part[block]
+    return part[turn]
 
 
 _Divider = Callable[[Dataset, int, np.random.Generator | None], Indices]
@@ -114,5 +138,5 @@ _KINDS: dict[str, tuple[_Divider, str, str]] = {
     "person": (_by_person, "unseen people", "Record every label from two people or more, each with a person code."),
     "recording": (_by_recording, "unseen recordings", "Record every label in two sessions or more."),
     "time": (_by_time, "unseen stretches of the same recordings", "Record for longer, with the labels mixed in time."),
-    "stratified": (_stratified, "stratified folds of the same recordings", "Record each label in several trials."),
+    "stratified": (_stratified, "stratified folds of the same recordings", TAKE_TURNS),
 }

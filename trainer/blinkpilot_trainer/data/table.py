@@ -15,7 +15,7 @@ from blinkpilot.features.statistics import SPECTRUM, STATISTICS, heading
 from blinkpilot.files.tables.dialect import guard_formula
 from blinkpilot.models.recipe import Part, Recipe
 from blinkpilot.storage import replacing
-from blinkpilot_trainer.data.dataset import Dataset, FeatureTable, spelt_alike
+from blinkpilot_trainer.data.dataset import Dataset, FeatureTable, spelt_alike, turns_of
 from blinkpilot_trainer.data.source import pipeline_key
 from blinkpilot_trainer.data.table_rows import MAX_BYTES, Cells, column_key, read_cells, read_headings, settings_path
 from blinkpilot_trainer.recipes import load_recipe
@@ -71,16 +71,24 @@ def read_table(path: Path, recipe: Recipe) -> Dataset:
     cells = read_cells(path, (*_known_headings(recipe), *Features(recipe).names))
     origins, notes = _origins(path, cells, settings, recipe.window_s)
     labels = spelt_alike([_label(path, text, recipe) for text in cells.labels])
+    placed, copied = not notes, np.ones(len(labels), bool)
+    copied[np.unique(cells.values, axis=0, return_index=True)[1]] = False
     notes += _left_out(path, cells, labels.tolist().count(""))
+    notes += [f"{copied.sum()} rows of {path} are copies of others, and were left out."] if copied.any() else []
     recording = np.unique([origin.recording for origin in origins], return_inverse=True)[1]
     digest = hashlib.sha256(np.sort(cells.values, axis=None).tobytes()).hexdigest()[:16]
+    end_s, used = np.array([origin.end_s for origin in origins]), (labels != "") & ~copied
+    turn = np.arange(len(labels))  # with no origins, nothing says which rows were neighbours
+    if placed:
+        turn[used] = turns_of(labels[used], recording[used], end_s[used])
     data = Dataset(
         label=labels,
         person=np.array([origin.person for origin in origins], str),
         recording=recording,
         trial=np.unique([origin.trial for origin in origins], return_inverse=True)[1],
+        turn=turn,
         start_s=np.array([origin.start_s for origin in origins]),
-        end_s=np.array([origin.end_s for origin in origins]),
+        end_s=end_s,
         place=np.arange(len(labels)),
         number=np.arange(len(labels)),
         names=(str(path),) * (recording.max() + 1),
@@ -88,7 +96,7 @@ def read_table(path: Path, recipe: Recipe) -> Dataset:
         fingerprints=(f"table {digest}", *(settings.fingerprints if settings else ())),
         notes=tuple(notes),
     )
-    return data[labels != ""]
+    return data[used]
 
 
 def _left_out(path: Path, cells: Cells, unlabelled: int) -> list[str]:
@@ -136,7 +144,8 @@ def _origins(path: Path, cells: Cells, settings: Settings | None, window_s: floa
     if len(set(numbers)) == len(cells.sequence):
         return [known[int(number)] for number in numbers], []
     fault = "does not list all its rows" if settings else "is missing"
-    note = f"{settings_path(path).name} {fault}, so people and recordings in {path} cannot be told apart."
+    note = f"{settings_path(path).name} {fault}, so people and recordings in {path} cannot be told apart"
+    note += ", and the scores may be too hopeful."
     return [Origin("", 0, row, row * window_s, (row + 1) * window_s) for row in range(len(cells.labels))], [note]
 
 

@@ -8,8 +8,6 @@ from matplotlib.figure import Figure
 from scipy.signal import welch
 
 from blinkpilot.features.covariance import POWER_FLOOR_UV2
-from blinkpilot.models.recipe import Recipe
-from blinkpilot.pipeline.frontend import Frontend
 from blinkpilot_trainer.data.dataset import Texts
 from blinkpilot_trainer.data.source import Source
 from blinkpilot_trainer.report.section import ReportSection
@@ -65,7 +63,7 @@ def _section(study: Study, recording: int, source: Source) -> ReportSection:
     rows = [_row(epochs, stage)[:columns] for stage in stages]
     figure = Figure(figsize=(9, 4.6), layout="constrained")
     above, below = figure.subplots(2, sharex=True)
-    _draw_spectrogram(above, source, study.bundle.recipe, epochs)
+    _draw_spectrogram(above, source, epochs)
     _draw_stages(below, epochs, stages)
     text = f"{len(epochs.model)} epochs of {epochs.length_s:g} s, each judged from the signal up to its own end."
     return ReportSection(title, text, header, rows, figure, "The spectrogram, and under it the stage of each epoch.")
@@ -83,9 +81,9 @@ def _row(epochs: Epochs, stage: str) -> tuple[object, ...]:
     )
 
 
-def _draw_spectrogram(axes: Axes, source: Source, recipe: Recipe, epochs: Epochs) -> None:
+def _draw_spectrogram(axes: Axes, source: Source, epochs: Epochs) -> None:
     info, count = source.recording.info, len(epochs.model)
-    signal = source.samples[:, Frontend(recipe, info, source.blink).columns[0]]
+    signal = source.samples[:, source.columns[0]]
     size = int(epochs.length_s * info.rate_hz)
     starts = (np.arange(count) * epochs.length_s * info.rate_hz).astype(int).clip(max=max(0, len(signal) - size))
     piece = min(size, round(_PIECE_S * info.rate_hz))

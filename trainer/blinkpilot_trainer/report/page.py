@@ -11,8 +11,7 @@ from matplotlib.figure import Figure
 
 from blinkpilot.storage import replacing
 from blinkpilot_trainer.recipes.training import training_of
-from blinkpilot_trainer.report import SECTIONS, live, model, scores
-from blinkpilot_trainer.report.misjudged import misjudged
+from blinkpilot_trainer.report import SECTIONS, live, misjudged, model, scores
 from blinkpilot_trainer.report.section import ReportSection
 from blinkpilot_trainer.report.summary import summary_of
 from blinkpilot_trainer.scoring.study import Study
@@ -37,7 +36,7 @@ def write_report(study: Study, path: Path) -> None:
 
 def _sections(study: Study) -> list[ReportSection]:
     own = [section for kind in training_of(study.recipe).sections for section in SECTIONS[kind].build(study)]
-    return [*scores.build(study), *live.build(study), *own, *misjudged(study), *model.build(study)]
+    return [*scores.build(study), *live.build(study), *own, *misjudged.build(study), *model.build(study)]
 
 
 def _image(figure: Figure) -> str:

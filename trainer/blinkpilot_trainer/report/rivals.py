@@ -32,13 +32,13 @@ def build(study: Study) -> list[ReportSection]:
     data, recipe = study.data, without_steps(study.recipe, SEARCHES)
     missing = {kind: package for kind, package in _OPTIONAL.items() if not find_spec(package)}
     rivals = {part.kind: part for part in (*_RIVALS, recipe.classifier) if part.kind not in missing}
-    verdicts = {kind: data.label.copy() for kind in rivals}
+    verdicts = {kind: study.verdicts.astype(object) for kind in rivals}
     for train, test in study.split.folds:
         fitting = run_steps(recipe, data[train], study.seed)
         tested = data[test].rows(fitting.recipe)
         for kind, part in rivals.items():
             verdicts[kind][test] = np.array(fitting.data.labels)[_choices(part, fitting, tested)]
-    scores = {kind: score(data, said) for kind, said in verdicts.items()}
+    scores = {kind: score(data, said.astype(str)) for kind, said in verdicts.items()}
     rows = [
         (kind, each.accuracy, each.f1["macro"], each.kappa, each.wrong)
         for kind, each in sorted(scores.items(), key=lambda item: -item[1].accuracy)

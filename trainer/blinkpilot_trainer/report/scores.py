@@ -1,12 +1,10 @@
 """The sections on how often the model was right."""
 
-from collections import Counter
-
 import numpy as np
 from matplotlib.figure import Figure
 
 from blinkpilot_trainer.report.section import ReportSection
-from blinkpilot_trainer.scoring.scores import Interval, Scores, wilson
+from blinkpilot_trainer.scoring.scores import Interval, Scores, observations, wilson
 from blinkpilot_trainer.scoring.study import Study
 
 _LEADERS = 100
@@ -21,12 +19,13 @@ def build(study: Study) -> list[ReportSection]:
 def _overall(study: Study, scores: Scores) -> ReportSection:
     rows: list[tuple[object, ...]] = [
         ("Accuracy", scores.accuracy, _shown(scores.accuracy_interval)),
+        (f"Accuracy of always answering {scores.constant_label}", scores.constant, ""),
         ("Kappa", scores.kappa, _shown(scores.kappa_interval)),
         ("Right / wrong", f"{scores.right} / {scores.wrong}", ""),
     ]
     for name, averages in (("Precision", scores.precision), ("Recall", scores.recall), ("F1", scores.f1)):
         rows.append((f"{name}: {' / '.join(averages)}", " / ".join(f"{each:.3f}" for each in averages.values()), ""))
-    text = f"On {study.tested_on}. Neighbouring windows count as one observation in the intervals."
+    text = f"On {study.tested_on}. The intervals rest on {scores.turns} turns (stretches of one label)."
     return ReportSection("Scores", text, ("Measure", "Value", "95% interval"), rows)
 
 
@@ -41,10 +40,9 @@ def _leaderboard(study: Study, scores: Scores) -> ReportSection:
         ]
         header = ("Rank", "Features", *map(str.capitalize, entries[0].settings), "Accuracy", "Kappa")
         return ReportSection("Leaderboard", text, header, rows)
-    label, count = Counter(study.data.label.tolist()).most_common(1)[0]
     rivals = [
         (f"This model ({study.recipe.classifier.kind})", scores.accuracy, scores.kappa),
-        (f"Always answering {label}", count / scores.n, 0.0),
+        (f"Always answering {scores.constant_label}", scores.constant, 0.0),
         ("This model's answers, shuffled", scores.chance, 0.0),
     ]
     text = "Against answers that ignore the signal. A sweep ranks other features and settings."
@@ -64,7 +62,7 @@ def _confusion(scores: Scores) -> ReportSection:
     axes.set(xlabel="The model said", ylabel="The label was")
     axes.spines[:].set_visible(False)
     rows = [
-        (label, given, right / said if said else None, right / given, 2 * right / (given + said))
+        (label, given, said, right, right / said if said else None, right / given, 2 * right / (given + said))
         for label, right, given, said in zip(
             labels, counts.diagonal(), counts.sum(axis=1), counts.sum(axis=0), strict=True
         )
@@ -74,25 +72,29 @@ def _confusion(scores: Scores) -> ReportSection:
         f"{label} was called {_listed(labels, row)}." for label, row in zip(labels, counts, strict=True) if row.any()
     )
     return ReportSection(
-        "Confusion matrix", "", ("Label", "Examples", "Precision", "Recall", "F1"), rows, figure, spoken
+        "Confusion matrix",
+        "",
+        ("Label", "Examples", "Said", "Right", "Precision", "Recall", "F1"),
+        rows,
+        figure,
+        spoken,
     )
 
 
 def _people(study: Study, scores: Scores) -> list[ReportSection]:
     if not scores.people:
         return [ReportSection("Results by person", "The files do not say who wore the headset.")]
-    blocks = study.data.block
     rows = [
         (
             name,
-            own.n,
+            f"{round(own.accuracy * own.n)} of {own.n}",
             own.accuracy,
-            _shown(wilson(own.accuracy, len(set(blocks[study.data.person == name])))),
+            _shown(wilson(own.accuracy, observations(study.data.turn[study.data.person == name]))),
             own.kappa,
         )
         for name, own in sorted(scores.people.items(), key=lambda item: item[1].accuracy)
     ]
-    header = ("Person", "Examples", "Accuracy", "95% interval", "Kappa")
+    header = ("Person", "Right", "Accuracy", "95% interval", "Kappa")
     return [ReportSection("Results by person", "The worst served come first.", header, rows)]
 
 

@@ -49,7 +49,8 @@ def build(study: Study) -> list[ReportSection]:
     before = None
     for name, said in (verdicts | {last: study.verdicts}).items():
         accuracy, kappa = accuracy_and_kappa(study.data.label, said)
-        rows.append([name, accuracy, "" if before is None else f"{accuracy - before:+.3f}", kappa])
+        right = f"{round(accuracy * len(said))} of {len(said)}"
+        rows.append([name, right, accuracy, "" if before is None else f"{accuracy - before:+.3f}", kappa])
         before = accuracy
     text = f"Each row adds one stage to the row above. All are scored on {study.tested_on}."
-    return [ReportSection("What each step adds", text, ("Stage", "Accuracy", "Change", "Kappa"), rows)]
+    return [ReportSection("What each step adds", text, ("Stage", "Right", "Accuracy", "Change", "Kappa"), rows)]

@@ -25,6 +25,12 @@ class PersonScore(msgspec.Struct, frozen=True):
     n: int
 
 
+class LabelScore(msgspec.Struct, frozen=True):
+    right: int
+    n: int
+    recall: float
+
+
 class Scores(msgspec.Struct, frozen=True, kw_only=True):
     accuracy: float
     kappa: float
@@ -34,6 +40,10 @@ class Scores(msgspec.Struct, frozen=True, kw_only=True):
     accuracy_interval: Interval
     kappa_interval: Interval
     chance: float  # the accuracy of the same verdicts, given in a random order
+    constant: float  # the accuracy of always giving the commonest label
+    constant_label: str
+    turns: int  # the observations that the intervals rest on
+    by_label: dict[str, LabelScore]
     precision: dict[str, float]  # micro, macro and weighted
     recall: dict[str, float]
     f1: dict[str, float]
@@ -55,11 +65,12 @@ class Scores(msgspec.Struct, frozen=True, kw_only=True):
 
 
 def score(data: Dataset, verdicts: Texts) -> Scores:
-    """Intervals count blocks (see Dataset.block), since neighbouring windows are not independent evidence."""
+    """Intervals count turns (see turns_of), since neighbouring windows are not independent evidence."""
     labels, codes = np.unique(np.concatenate((data.label, verdicts)), return_inverse=True)
     truth, said = codes.reshape(2, -1)
-    blocks = _confusions(truth, said, data.block, len(labels))
-    confusion = blocks.sum(axis=0)
+    turns = _confusions(truth, said, np.unique(data.turn, return_inverse=True)[1], len(labels))
+    confusion = turns.sum(axis=0)
+    given, interval = confusion.sum(axis=1), wilson(confusion.trace() / len(data), observations(data.turn))
     right, names, person = int(confusion.trace()), *np.unique(data.person, return_inverse=True)
     averages = {
         average: precision_recall_fscore_support(truth, said, average=average, zero_division=0)
@@ -72,9 +83,17 @@ def score(data: Dataset, verdicts: Texts) -> Scores:
         n=len(data),
         right=right,
         wrong=len(data) - right,
-        accuracy_interval=wilson(right / len(data), len(blocks)),
-        kappa_interval=_kappa_interval(blocks),
+        accuracy_interval=interval,
+        kappa_interval=_kappa_interval(turns, interval),
         chance=float(_chance(confusion)),
+        constant=float(given.max() / len(data)),
+        constant_label=str(labels[given.argmax()]),
+        turns=len(turns),
+        by_label={
+            label: LabelScore(int(hits), int(count), float(hits / count))
+            for label, hits, count in zip(labels.tolist(), confusion.diagonal(), given, strict=True)
+            if count
+        },
         precision=precision,
         recall=recall,
         f1=f1,
@@ -95,10 +114,16 @@ def accuracy_and_kappa(truth: Texts | Sequence[str], verdicts: Texts | Sequence[
     return float(np.mean(real == said)), float(_kappa(_confusions(real, said, np.zeros_like(real), len(labels))[0]))
 
 
-def wilson(share: float, count: int) -> Interval:
+def observations(turn: Indices) -> float:
+    """How many turns of equal length these are worth (Kish's effective size)."""
+    sizes = np.bincount(turn)
+    return float(sizes.sum() ** 2 / np.square(sizes).sum())
+
+
+def wilson(share: float, count: float) -> Interval:
     centre, weight = share + _Z**2 / (2 * count), 1 + _Z**2 / count
     reach = _Z * (share * (1 - share) / count + _Z**2 / (4 * count**2)) ** 0.5
-    return max(0.0, (centre - reach) / weight), min(1.0, (centre + reach) / weight)
+    return max(0.0, float(centre - reach) / weight), min(1.0, float(centre + reach) / weight)
 
 
 def _confusions(truth: Indices, said: Indices, group: Indices, labels: int) -> Floats:
@@ -119,8 +144,12 @@ def _kappa(confusion: Floats) -> Floats:
     return (accuracy - chance) / np.maximum(1 - chance, 1e-12)
 
 
-def _kappa_interval(blocks: Floats) -> Interval:
-    random, count = np.random.default_rng(0), len(blocks)
+def _kappa_interval(turns: Floats, accuracy: Interval) -> Interval:
+    """A bootstrap, widened to what the accuracy's interval implies: resampled, a perfect score never varies."""
+    random, count, chance = np.random.default_rng(0), len(turns), float(_chance(turns.sum(axis=0)))
+    if chance == 1:
+        return -1.0, 1.0
     draws = (np.bincount(random.integers(count, size=count), minlength=count) for _ in range(_RESAMPLES))
-    low, high = np.quantile(_kappa(np.array([np.tensordot(draw, blocks, 1) for draw in draws])), [0.025, 0.975])
-    return float(low), float(high)
+    low, high = np.quantile(_kappa(np.array([np.tensordot(draw, turns, 1) for draw in draws])), [0.025, 0.975])
+    least, most = ((each - chance) / (1 - chance) for each in accuracy)
+    return max(-1.0, min(float(low), least)), max(float(high), most)

@@ -18,15 +18,17 @@ from blinkpilot_trainer.data.needs import enough_to_learn
 from blinkpilot_trainer.data.splits import Split, split_of
 from blinkpilot_trainer.recipes.mixtures import MIXTURES, with_statistics
 from blinkpilot_trainer.recipes.training import training_of
-from blinkpilot_trainer.scoring.live import fold_recordings, run_live
 from blinkpilot_trainer.scoring.scores import accuracy_and_kappa, score
 from blinkpilot_trainer.scoring.study import Entry, Study
 from blinkpilot_trainer.search.candidates import Candidate
 from blinkpilot_trainer.search.journal import FORMAT, Journal, Line
 from blinkpilot_trainer.search.workers import Call, Workers
 from blinkpilot_trainer.steps import STEPS
-from blinkpilot_trainer.steps.fitting import fit, rule_labels, run_steps
-from blinkpilot_trainer.training.train import Job, can_run_live, exported, sealed
+from blinkpilot_trainer.steps.fitting import exported, fit, rule_labels, run_steps
+from blinkpilot_trainer.training.familiar import unfamiliar
+from blinkpilot_trainer.training.held_out import with_live
+from blinkpilot_trainer.training.job import Job
+from blinkpilot_trainer.training.verdict import sealed
 
 _TEST_FOLDS = 5  # one is the test part
 _CHOOSING_FOLDS = 3
@@ -61,23 +63,21 @@ def sweep(
     """The bundle is the winner, fitted to everything; its scores are those on the test part."""
     job, training = job or Job(), training_of(recipe)
     data = _with_features(recipe, enough_to_learn(recipe, data), candidates)
-    outer = split_of(data, training.split, _TEST_FOLDS, job.seed, training.shuffle)
-    number = max(range(len(outer.folds)), key=lambda n: len(outer.folds[n][0]) * len(data[outer.folds[n][1]].labels))
-    known, tested = (data[part] for part in outer.folds[number])
+    new = unfamiliar(recipe, data, None)
+    outer = split_of(new, training.split, _TEST_FOLDS, job.seed, training.shuffle)
+    number = max(range(len(outer.folds)), key=lambda n: len(outer.folds[n][0]) * len(new[outer.folds[n][1]].labels))
+    known, tested = (new[part] for part in outer.folds[number])
     inner = _inner_split(recipe, known, outer, job.seed)
     ranked = rank(recipe, known, inner, candidates, job, workers or Workers(), Journal(journal_path))
     best = ranked[0][0].recipe_of(recipe)
     job.progress("fitting", 0, 2)
-    judged, live = fit(best, known, job.seed), None
-    if can_run_live(data.labels, data, outer):
-        recordings = list(fold_recordings(data, outer))[number][1]
-        live = run_live([(exported(judged, known), recordings)], job.blink, job.whole_curve)
+    judged = fit(best, known, job.seed)
+    test = with_live(judged.verdicts(tested), new, outer, {number: judged}, job)
     job.progress("fitting", 1, 2)
-    model, verdicts = fit(best, data, job.seed), judged.verdicts(tested)
-    tested_on = f"{outer.subject}, kept out of the search"
-    study = Study("sweep", best, exported(model, data), tested, verdicts, score(tested, verdicts), None, tested_on)
-    entries = tuple(entry for _, entry in ranked)
-    study = replace(study, seed=job.seed, findings=model.findings, live=live)
+    model, tested_on = fit(best, data, job.seed), f"{outer.subject}, kept out of the search"
+    scores, entries = score(tested, test.verdicts), tuple(entry for _, entry in ranked)
+    study = Study("sweep", best, exported(model, data), tested, test.verdicts, scores, None, tested_on, job.seed)
+    study = replace(study, findings=model.findings, live=test.live, dwells=test.dwells)
     return sealed(replace(study, leaderboard=entries, chosen_on=inner.description), data)
 
 

@@ -15,6 +15,7 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.models.recipe import Recipe
 from blinkpilot_trainer.classifiers import CLASSIFIERS, Classifier, Indices, Rows, Task, fit_classifier
+from blinkpilot_trainer.classifiers.export import make_bundle
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 from blinkpilot_trainer.data.labelling import Progress, silent
 from blinkpilot_trainer.data.splits import Split
@@ -93,6 +94,10 @@ def cross_validate(
         verdicts[test] = models[-1].verdicts(data[test])
     progress("testing", len(models), len(split.folds))
     return verdicts.astype(str), models
+
+
+def exported(model: Model, data: Dataset) -> Bundle:
+    return make_bundle(model.recipe, model.classifier, model.labels, data.rows(model.recipe))
 
 
 def adapter_of(recipe: Recipe) -> Any:
