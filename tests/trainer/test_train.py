@@ -17,7 +17,7 @@ from blinkpilot_trainer.scoring.live import fold_recordings
 from blinkpilot_trainer.scoring.scores import score, wilson
 from blinkpilot_trainer.steps import fitting
 from blinkpilot_trainer.steps.fitting import run_steps
-from blinkpilot_trainer.training.evaluate import evaluate
+from blinkpilot_trainer.training.evaluate import evaluate, scoring_recipe
 from blinkpilot_trainer.training.train import train
 from tests.fakes.examples import blinking, loudness_recipe, noise, people, quick_blink_stats
 
@@ -29,9 +29,9 @@ def trained(recordings, recipe=RECIPE, **options):
 
 
 def test_the_bundle_keeps_its_held_out_scores():
-    manifest = trained(people()).bundle.manifest
+    manifest = trained(people(turns=6)).bundle.manifest
     assert manifest.scores["accuracy"] > 0.95
-    assert (manifest.scores["tested_on"], manifest.scores["n"]) == ("unseen people (3 folds)", 120)
+    assert (manifest.scores["tested_on"], manifest.scores["n"]) == ("unseen people (3 folds)", 180)
     assert (manifest.people, len(manifest.trained_on), manifest.unfit) == (("p0", "p1", "p2"), 3, None)
 
 
@@ -65,7 +65,7 @@ def test_fine_tuning_remembers_both_lots_of_recordings():
         trained(short, loudness_recipe("svm"), start_from=first)
 
 
-def test_one_trial_of_each_label_fine_tunes_untested_and_trains_nothing_afresh(tmp_path):
+def test_one_trial_of_each_label_gives_a_model_with_no_scores(tmp_path):
     first, short = trained(people()).bundle, [noise(["soft", "loud"], 9, "new", loud=1.5)]
     study = trained(short, start_from=first)
     assert (study.scores, study.bundle.manifest.scores) == (None, {})
@@ -73,11 +73,10 @@ def test_one_trial_of_each_label_fine_tunes_untested_and_trains_nothing_afresh(t
     assert "not been tested" in study.bundle.manifest.unfit
     assert "new" in study.bundle.manifest.people
     write_report(study, tmp_path / "report.html")
-    assert "too few trials to hold any out" in (tmp_path / "report.html").read_text()
-    with pytest.raises(BlinkpilotError, match="each label in several trials"):
-        trained(short)
+    assert "Nothing could be held out" in (tmp_path / "report.html").read_text()
+    assert "Record the labels in turns" in trained(short).warnings[0]
     with pytest.raises(BlinkpilotError, match="by person"):
-        trained(short, loudness_recipe(split="person"), start_from=first)
+        trained(people(1), loudness_recipe(split="person"))
 
 
 def test_a_perfect_score_on_a_few_trials_is_too_few_to_tell():
@@ -95,8 +94,29 @@ def test_scores_are_scikit_learn_s():
     assert scores.confusion == metrics.confusion_matrix(data.label, said).tolist()
     assert scores.accuracy == scores.people["x"].accuracy == scores.f1["micro"] == scores.right / scores.n
     assert scores.kappa_interval[0] < scores.kappa < scores.kappa_interval[1]
-    assert scores.accuracy_interval == wilson(scores.accuracy, 9)  # trials, not windows
+    assert scores.accuracy_interval == pytest.approx(
+        wilson(scores.accuracy, 3 * 23**2 / 219)
+    )  # 9 turns of 5, 13, 5 windows
+    assert (scores.constant_label, scores.constant) == ("b", 39 / 69)
+    recalls = metrics.recall_score(data.label, said, labels=list("abc"), average=None)
+    assert [each.recall for each in scores.by_label.values()] == pytest.approx(recalls)
     assert wilson(0.5, 100) == pytest.approx((0.4038, 0.5962), abs=1e-4)
+
+
+@pytest.mark.parametrize("labels", [["a"], ["a", "b"] * 4])
+@pytest.mark.parametrize("said", [None, "a", "z"])
+def test_no_interval_has_zero_width(labels, said):
+    data = build_dataset(RECIPE, [noise(labels)])
+    scores = score(data, np.full(len(data), said) if said else data.label)
+    assert min(np.ptp(scores.accuracy_interval), np.ptp(scores.kappa_interval)) > 0.2
+
+
+def test_a_label_that_the_model_lacks_counts_as_an_error():
+    bundle, new = trained(people(2)).bundle, [noise(["SOFT", "loud", "hum"] * 4, 9)]
+    data = build_dataset(recipe := scoring_recipe(bundle), new)
+    for study in (evaluate(bundle, data), train(recipe, data, start_from=bundle)):
+        assert (study.scores.n, study.scores.right, study.scores.by_label["hum"].right) == (60, 40, 0)
+        assert any("hum" in warning for warning in study.warnings)
 
 
 def test_one_recording_s_stretches_share_out_its_gestures_and_its_idle_time():
@@ -118,6 +138,7 @@ def test_simulated_wearers_are_fitted_to_but_never_scored():
     assert any("never report blink3" in warning for warning in study.warnings)
 
 
+@pytest.mark.slow
 def test_blink_stats_reaches_85_percent_on_unseen_people(data):
     recordings = [open_recording(path) for path in sorted(data.glob("gestures/mindwave-spliced/*.edf"))]
     study = trained(recordings, load_recipe("blink-stats"))

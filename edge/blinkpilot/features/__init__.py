@@ -20,6 +20,8 @@ KINDS = {
     "spectrum": "blinkpilot.features.spectrum",
     "rhythms": "blinkpilot.features.rhythms",
     "sleep": "blinkpilot.features.sleep",
+    "sleep-shape": "blinkpilot.features.sleep_shape",
+    "waves": "blinkpilot.features.waves",
 }
 
 

@@ -11,6 +11,7 @@ from tests.benchmarks.method_scores.recordings import opened, prepared
 _PERSONAL = "Motor: personal, leaving one run out"
 _POOLED = "Motor: fitted to 9 other people"
 _ADAPTING_S = 30.0
+_LAST_DESIGN_PERSON = "S006"  # motor-cnn was designed on the people up to this one
 
 
 def run(folder, tables):
@@ -20,12 +21,15 @@ def run(folder, tables):
         ("motor-csp", "lda", "", "0.64"),
         ("motor-fft", "lda", "", ""),
         ("motor-fft", "knn", "over 0.95 shuffled, 0.40-0.45 live (4 labels)", ""),
-        ("motor-cnn", "cnn", "played best", ""),
+        ("motor-cnn-published", "cnn", "played best", ""),
+        ("motor-cnn", "shallow", "", ""),
     ):
         recipe, data = prepared(name, recordings)
         verdicts = _personal(with_classifier(recipe, classifier), data)
         method = f"`{name}`" + (f", {classifier.upper()}" if name == "motor-fft" else "")
         people[method] = tables.add_score(_PERSONAL, method, data, verdicts, claim, reference).people
+    new = data.person > _LAST_DESIGN_PERSON
+    tables.add_score(f"{_PERSONAL}, people 7-12, who chose nothing", method, data[new], verdicts[new])
     rows = [(person, *(scores[person].accuracy for scores in people.values())) for person in people["`motor`"]]
     rows.append(("Mean", *(float(np.mean([s.accuracy for s in scores.values()])) for scores in people.values())))
     tables.add_detail("Each person's accuracy, leaving one run out:", ("Person", *people), rows)

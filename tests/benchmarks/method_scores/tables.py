@@ -2,7 +2,7 @@
 
 from blinkpilot_trainer.scoring.scores import score
 
-_SCORES = ("Data and split", "Method", "Accuracy", "Kappa", "Paper's claim", "Plain reference")
+_SCORES = ("Data and split", "Method", "Right", "Accuracy", "Kappa", "Paper's claim", "Plain reference")
 
 
 class Tables:
@@ -11,7 +11,9 @@ class Tables:
 
     def add_score(self, task, method, data, verdicts, claim="", reference=""):
         scores = score(data, verdicts)
-        self._scores.append((task, method, scores.accuracy, scores.kappa, claim, reference))
+        self._scores.append(
+            (task, method, f"{scores.right} of {scores.n}", scores.accuracy, scores.kappa, claim, reference)
+        )
         return scores
 
     def add_detail(self, title, header, rows):

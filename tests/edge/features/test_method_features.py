@@ -19,6 +19,8 @@ KINDS = [
     Part("spectrum"),
     Part("rhythms"),
     Part("sleep"),
+    Part("sleep-shape"),
+    Part("waves"),
 ]
 
 
@@ -129,3 +131,10 @@ def test_sleep_features_see_slow_waves_and_bursts():
 def test_mistakes_are_named(part, changes, message):
     with pytest.raises(BlinkpilotError, match=message):
         Features(replace(recipe_with(part), **changes))
+
+
+def test_the_shape_of_sleep_ignores_gain_and_shows_a_spindle():
+    quiet = values(Part("sleep-shape"), noise())
+    assert values(Part("sleep-shape"), 7 * noise()) == pytest.approx(quiet, abs=1e-4)
+    spindle = 30 * np.sin(2 * np.pi * 13 * TIMES_S) * (np.abs(TIMES_S - 2) < 0.5)
+    assert values(Part("sleep-shape"), noise() + spindle)["Spindle_P100_Cz"] > quiet["Spindle_P100_Cz"] + 2

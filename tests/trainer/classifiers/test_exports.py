@@ -2,6 +2,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.neighbors import KNeighborsClassifier
 
 from blinkpilot.errors import BlinkpilotError
@@ -76,6 +77,14 @@ def test_an_export_that_does_not_run_or_has_other_labels_is_refused():
         make_bundle(recipe, Faulty(classifier, b"junk"), labels, rows)
     with pytest.raises(BlinkpilotError, match="4 probabilities for 2 labels"):
         make_bundle(recipe, Faulty(classifier, fitted("lda", {}, 4)[1].to_onnx()), labels, rows)
+
+
+@pytest.mark.parametrize("count", [2, 4])
+def test_exported_lda_is_scikit_learn_s(count):
+    recipe, classifier, labels, rows = fitted("lda", {"scaling": "log"}, count)
+    scaled, peer = classifier.scaler(rows), LinearDiscriminantAnalysis("lsqr", shrinkage="auto")
+    got = make_bundle(recipe, classifier, labels, rows).model.probabilities(rows)
+    assert got == pytest.approx(peer.fit(scaled, clusters(count)[1]).predict_proba(scaled), abs=1e-5)
 
 
 def test_neighbours_are_scikit_learn_s():

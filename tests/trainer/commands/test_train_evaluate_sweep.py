@@ -69,7 +69,9 @@ def test_evaluate_prints_one_object_and_warns_by_content(run):
     assert result["accuracy"] >= result["kappa"] > 0.4
     assert "trained on" not in fresh.err
     shutil.copy("1.edf", "renamed.edf")
-    assert "was trained on the data in renamed.edf," in run("evaluate model renamed.edf 3.edf").err
+    mixed = run("evaluate model renamed.edf 3.edf --json")
+    assert "was trained on the data in renamed.edf, so that was left out" in mixed.err
+    assert json.loads(mixed.out)["confusion"] == result["confusion"]
 
 
 def test_idle_files_give_false_commands_and_no_accuracy(run):
@@ -90,9 +92,10 @@ def test_a_sweep_s_report_is_whole_self_contained_and_shows_names_as_text(run, f
     assert "Best of 18: mixture" in out
     assert "18/18" in err
     page = (folder / "r.html").read_text()
-    titles = ["Scores", "Leaderboard", "Confusion matrix", "Results by person", "Live", "Misjudged windows"]
+    titles = ["Scores", "Leaderboard", "Confusion matrix", "Results by person", "Live", "The bar for driving"]
     assert re.findall("<h2>(.*)</h2>", page)[:6] == titles
-    assert re.findall(r'(?:src|href)="(.{14})', page) == ["data:image/png"] * 3
+    assert "<h2>Live mistakes</h2>" in page
+    assert re.findall(r'(?:src|href)="(.{14})', page) == ["data:image/png"] * page.count("<img") != []
     assert "&lt;i&gt;mine" in page
     assert "<i>" not in page
 

@@ -23,8 +23,6 @@ def dataset(*recordings):
         (people(), "person"),
         ([noise(TURNS, 0, "a"), noise(TURNS, 1, "a")], "recording"),
         ([noise(TURNS, 0, "a"), noise(TURNS, 1, None)], "recording"),
-        ([noise(["soft"], 0, "a", 30), noise(["loud"], 1, "a", 30)], "time"),
-        ([noise(["soft"], 0, "a", 30), noise(["loud"], 1, "b", 30)], "time"),
         ([noise(TURNS)], "time"),
     ],
 )
@@ -56,6 +54,15 @@ def test_stratified_folds_are_three_even_and_shuffled_only_on_request():
 def test_a_split_that_cannot_be_made_says_what_to_record():
     with pytest.raises(BlinkpilotError, match="Record every label from two people"):
         split_of(dataset(noise(TURNS, person="a")), "person")
+
+
+@pytest.mark.parametrize("kind", ["auto", "person", "recording", "time", "stratified"])
+@pytest.mark.parametrize(
+    "files", [[["a"] * 9, ["b"] * 9], [["a", "pause"] * 9, ["b", "pause"] * 9], [["a"] * 9 + ["b"] * 9]]
+)
+def test_labels_that_the_file_or_the_clock_would_give_away_cannot_be_split(files, kind):
+    with pytest.raises(BlinkpilotError):
+        split_of(dataset(*(noise(labels, seed, f"p{seed}") for seed, labels in enumerate(files))), kind)
 
 
 def with_samples(recording, samples):

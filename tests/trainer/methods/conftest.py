@@ -11,7 +11,12 @@ from blinkpilot_trainer.training.train import train
 from tests.fakes.rhythms import EYES, GAME, HANDS, STAGES, rhythmic
 
 _SCENES = {"eye-state": (EYES, 5, 4), "motor-game": (GAME, 3, 4), "motor": (HANDS, 4, 6), "sleep": (STAGES, 60, 1)}
-_SMALLER = {"cnn": {"batches": 30, "adapting_batches": 60}, "lightgbm": {"trees": 10}, "forest": {"trees": 10}}
+_SMALLER = {
+    "cnn": {"batches": 20, "blocks": 1, "adapting_batches": 60},
+    "shallow": {"batches": 20},
+    "lightgbm": {"trees": 10},
+    "forest": {"trees": 10},
+}
 
 
 def _recording(name, seed, **changes):

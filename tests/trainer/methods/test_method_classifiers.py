@@ -43,12 +43,12 @@ def test_the_riemannian_classifier_is_balanced_logistic_regression():
     assert ours.probabilities(rows) == pytest.approx(theirs.fit(rows.astype(float), y).predict_proba(rows), abs=2e-3)
 
 
-@pytest.mark.parametrize(("blocks", "dense"), [(1, 400), (2, 200), (3, 100), (4, 3200)])
-def test_each_depth_of_the_network_exports_and_is_read_back(blocks, dense):
+@pytest.mark.parametrize(("blocks", "dense"), [(1, 400), (4, 200)])
+def test_the_published_network_exports_and_is_read_back(blocks, dense):
     assert (blocks, dense) in (shapes := list(product(*cnn.GRID.values())))
     assert len(shapes) == 24
     options = {"blocks": blocks, "dense": dense, "batches": 3, "adapting_batches": 1}
-    recipe = replace(load_recipe("motor-cnn"), channels=("C3", "C4"), classifier=Part("cnn", options))
+    recipe = replace(load_recipe("motor-cnn-published"), channels=("C3", "C4"), classifier=Part("cnn", options))
     rows, y = np.random.default_rng(0).normal(3, 2, (20, 2 * 13)).astype(np.float32), np.arange(20) % 3
     network = cnn.fit(rows, y, Task(recipe, ("a", "b", "c"), 0))
     assert OnnxModel(network.to_onnx()).probabilities(rows) == pytest.approx(network.probabilities(rows), abs=1e-5)

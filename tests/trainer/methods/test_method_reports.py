@@ -5,7 +5,7 @@ import pytest
 
 from blinkpilot.models.recipe import Part
 from blinkpilot_trainer.data.labelling import build_dataset
-from blinkpilot_trainer.report import hypnogram, rhythms, rivals, step_gains
+from blinkpilot_trainer.report import hypnogram, importances, rhythms, rivals, step_gains
 from blinkpilot_trainer.training.evaluate import evaluate
 from tests.fakes.rhythms import STAGES, rhythmic
 
@@ -24,7 +24,15 @@ def test_the_steps_lead_from_the_raw_signal_to_the_trained_score(study_of):
         "+ feature selection",
         "+ sine cosine search",
     ]
-    assert section.rows[-1][1] == study.scores.accuracy
+    assert section.rows[-1][2] == study.scores.accuracy
+
+
+def test_the_feature_that_holds_the_rhythm_ranks_first_and_two_are_enough(study_of):
+    ranks, curve = importances.build(study := study_of("eye-state-published"))
+    assert ranks.figure_text.split("_")[0] in {"SD", "IQR", "Mobility", "Petrosian", "Kurtosis", "Maximum", "Minimum"}
+    assert (curve.rows[0][0], curve.rows[-1][0]) == (2, 11)
+    assert curve.rows[0][2] > 0.85
+    assert curve.rows[0][1].endswith(f"of {study.scores.n}")
 
 
 def test_classifiers_are_compared_on_the_same_folds(study_of, monkeypatch):

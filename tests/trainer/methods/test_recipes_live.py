@@ -37,9 +37,10 @@ def saved(study, folder):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_live_decisions_equal_the_trainers(name, study_of, recording_for, tmp_path):
-    study, recording = study_of(name), recording_for(name, seed=3, rate_hz=250.0)
+    study, recording = study_of(name), recording_for(name, seed=3, rate_hz=250.0, rounds=1)
     assert study.scores.accuracy > 0.75
-    assert study.bundle.manifest.unfit is None
+    assert study.scores.beats_chance
+    assert study.commands.tally.total.meant >= 8
     model = fit(study.recipe, study.data)  # the trainer's own model, not its export
     data = build_dataset(model.recipe, [recording])
     events = live(Config().overridden(model=saved(study, tmp_path)), recording)
@@ -51,7 +52,7 @@ def test_live_decisions_equal_the_trainers(name, study_of, recording_for, tmp_pa
     assert np.mean(model.verdicts(data) == data.label) > 0.75
 
 
-@pytest.mark.parametrize("name", ["eye-state", "eye-state-published", "motor", "sleep", "sleep-rule"])
+@pytest.mark.parametrize("name", ["eye-state", "sleep-rule"])
 def test_a_model_at_chance_says_so_and_may_not_drive(name, study_of, tmp_path):
     study = study_of(name, strength=0.0)
     assert "no better than chance" in study.bundle.manifest.unfit

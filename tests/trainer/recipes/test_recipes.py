@@ -68,3 +68,15 @@ def test_mistakes_are_named_with_their_file(tmp_path, text, message):
 def test_an_unknown_name_lists_the_known():
     with pytest.raises(BlinkpilotError, match=r"no recipe 'blinks'\. Choose from blink, blink-stats"):
         load_recipe("blinks")
+
+
+@pytest.mark.parametrize("base", ["motor-cnn", "motor-game-cnn"])
+def test_a_file_that_shapes_the_published_network_still_gets_it(tmp_path, base):
+    (path := tmp_path / "own.toml").write_text(f'extends = "{base}"\n[classifier.options]\nblocks = 2')
+    recipe = load_recipe(path)
+    assert (recipe.classifier.kind, recipe.classifier.options["blocks"], recipe.features[0].kind) == (
+        "cnn",
+        2,
+        "spectrum",
+    )
+    assert (recipe.window_s, load_recipe(base).classifier.kind) == (load_recipe(base).window_s, "shallow")

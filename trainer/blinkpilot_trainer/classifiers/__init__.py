@@ -32,6 +32,7 @@ CLASSIFIERS = Kinds(
         "lightgbm": "lightgbm",
         "riemannian": "riemannian",
         "cnn": "cnn",
+        "shallow": "shallow",
         "dominant-band": "dominant_band",
         "monotone": "monotone",
     },

@@ -1,4 +1,4 @@
-"""Writing a small ONNX graph by hand, for the models that converters lack or get wrong."""
+"""Writing a small ONNX graph by hand, for the models that converters lack."""
 
 from typing import Any
 
@@ -58,6 +58,17 @@ def serialised(model: Any) -> bytes:
     del model.opset_import[:]
     model.opset_import.extend(helper.make_opsetid(*opset) for opset in opsets)
     return model.SerializeToString()
+
+
+def with_float_output(model: Any) -> Any:
+    """A converter's model, with float32 probabilities whatever it computes in."""
+    (output,) = (each for each in model.graph.output if each.name == OUTPUT)
+    for node in model.graph.node:
+        for names in (node.input, node.output):
+            names[:] = ["uncast" if name == OUTPUT else name for name in names]
+    model.graph.node.append(helper.make_node("Cast", ["uncast"], [OUTPUT], to=TensorProto.FLOAT))
+    output.type.tensor_type.elem_type = TensorProto.FLOAT
+    return model
 
 
 def constants_of(onnx: bytes) -> dict[str, Any]:

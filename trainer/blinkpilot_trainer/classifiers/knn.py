@@ -1,20 +1,20 @@
 """K nearest neighbours. The bundle holds every training row."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 from msgspec import Meta
-from scipy.spatial.distance import cdist
+from sklearn.neighbors import KNeighborsClassifier
 
 from blinkpilot.stream import Floats
 from blinkpilot.tomlfile import Section
 from blinkpilot_trainer.classifiers import Indices, Rows, Task
+from blinkpilot_trainer.classifiers.estimator import Estimator
 from blinkpilot_trainer.classifiers.graph import constants_of
 from blinkpilot_trainer.classifiers.scaling import Scaler, Scaling
 
 GRID = {"neighbours": [1, 3, 5, 9, 15, 25, 51]}
-_BATCH = 256
+_SHAKE = 1e-5
 
 
 class Options(Section, frozen=True):
@@ -22,41 +22,22 @@ class Options(Section, frozen=True):
     neighbours: Annotated[int, Meta(ge=1)] = 5
 
 
-@dataclass(frozen=True)
-class Neighbours:
-    """Of equally near points the earlier wins, as in ONNX. scikit-learn's choice among them is not defined."""
-
-    scaler: Scaler
-    points: Floats  # (examples, features), scaled
-    votes: Floats  # (examples, labels), one-hot
-    count: int
-
-    def probabilities(self, rows: Rows) -> Floats:
-        batches = np.array_split(self.scaler(rows), len(rows) // _BATCH + 1)
-        distances = (cdist(batch, self.points, "sqeuclidean") for batch in batches)
-        nearest = np.concatenate([each.argsort(kind="stable")[:, : self.count].copy() for each in distances])
-        return self.votes[nearest].mean(axis=1)
-
-    def to_onnx(self) -> bytes:
-        graph, rows = self.scaler.graph()
-        # (|row|² - distance²) / 2
-        nearness = graph.affine(rows, graph.constant(self.points.T, "points"), -(self.points**2).sum(axis=1) / 2)
-        votes = graph.op(
-            "Gather", graph.constant(self.votes, "votes"), graph.op("TopK", nearness, [self.count], outputs=2)
-        )
-        return graph.finish(graph.op("ReduceMean", votes, axes=[1], keepdims=0), self.votes.shape[1])
+def fit(rows: Rows, y: Indices, task: Task) -> Estimator:
+    scaler = Scaler.fitted(rows, task.options(Options).scaling)
+    return _neighbours(scaler, scaler(rows), y, task)
 
 
-def fit(rows: Rows, y: Indices, task: Task) -> Neighbours:
-    options = task.options(Options)
-    scaler = Scaler.fitted(rows, options.scaling)
-    return Neighbours(scaler, scaler(rows), np.eye(len(task.labels))[y], min(options.neighbours, len(rows)))
-
-
-def adapt(rows: Rows, y: Indices, task: Task, onnx: bytes) -> Neighbours:
+def adapt(rows: Rows, y: Indices, task: Task, onnx: bytes) -> Estimator:
     """Adds the new rows to those that the model holds."""
     constants = constants_of(onnx)
     scaler = Scaler.exported(constants)
     points = np.vstack((scaler(rows), constants["points"].T))
-    votes = np.vstack((np.eye(len(task.labels))[y], constants["votes"]))
-    return Neighbours(scaler, points, votes, min(task.options(Options).neighbours, len(points)))
+    return _neighbours(scaler, points, np.append(y, constants["votes"].argmax(axis=1)), task)
+
+
+def _neighbours(scaler: Scaler, points: Floats, y: Indices, task: Task) -> Estimator:
+    """The points are shaken a little, since scikit-learn and ONNX choose differently among equally near ones."""
+    kept = {"points": points.T.astype(np.float32), "votes": np.eye(len(task.labels), dtype=np.float32)[y]}
+    shaken = points + np.random.default_rng(task.seed).normal(0, _SHAKE, points.shape)
+    model = KNeighborsClassifier(min(task.options(Options).neighbours, len(points)), algorithm="brute")
+    return Estimator(model.fit(shaken, y), scaler, precise=True, kept=kept)

@@ -8,7 +8,8 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from blinkpilot.tomlfile import Section
 from blinkpilot_trainer.classifiers import Indices, Rows, Task
-from blinkpilot_trainer.classifiers.linear import Linear, adapt_linear
+from blinkpilot_trainer.classifiers.estimator import Estimator
+from blinkpilot_trainer.classifiers.linear import adapt_linear, linear
 from blinkpilot_trainer.classifiers.scaling import Scaler, Scaling
 
 GRID = {"shrinkage": ["auto", 0.01, 0.1, 0.3, 0.6, 0.9]}
@@ -20,10 +21,11 @@ class Options(Section, frozen=True):
     shrinkage: Literal["auto"] | Annotated[float, Meta(ge=0, le=1)] = "auto"  # auto is Ledoit and Wolf's
 
 
-def fit(rows: Rows, y: Indices, task: Task) -> Linear:
+def fit(rows: Rows, y: Indices, task: Task) -> Estimator:
     options = task.options(Options)
     scaler = Scaler.fitted(rows, options.scaling)
     model = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=options.shrinkage)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Only one sample available")  # a rare label in a small fold
-        return Linear(scaler, model.fit(scaler(rows), y))
+        model.fit(scaler(rows), y)
+    return linear(model.coef_.T, model.intercept_, scaler)

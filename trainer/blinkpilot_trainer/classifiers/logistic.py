@@ -7,7 +7,8 @@ from sklearn.linear_model import LogisticRegression
 
 from blinkpilot.tomlfile import Section
 from blinkpilot_trainer.classifiers import Indices, Rows, Task
-from blinkpilot_trainer.classifiers.linear import Linear, adapt_linear
+from blinkpilot_trainer.classifiers.estimator import Estimator
+from blinkpilot_trainer.classifiers.linear import adapt_linear, linear
 from blinkpilot_trainer.classifiers.scaling import Scaler, Scaling
 
 GRID = {"c": [0.01, 0.1, 1.0, 10.0, 100.0]}
@@ -20,8 +21,9 @@ class Options(Section, frozen=True):
     balanced: bool = False  # weigh each label equally, however rare
 
 
-def fit(rows: Rows, y: Indices, task: Task) -> Linear:
+def fit(rows: Rows, y: Indices, task: Task) -> Estimator:
     options = task.options(Options)
     scaler = Scaler.fitted(rows, options.scaling)
     model = LogisticRegression(C=options.c, max_iter=2000, class_weight="balanced" if options.balanced else None)
-    return Linear(scaler, model.fit(scaler(rows), y))
+    model.fit(scaler(rows), y)
+    return linear(model.coef_.T, model.intercept_, scaler)

@@ -9,7 +9,7 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.gestures.run_features import DIRECTIONS
 from blinkpilot.tomlfile import Section
 from blinkpilot_trainer.classifiers import Indices, Rows, Task
-from blinkpilot_trainer.classifiers.forest import Forest
+from blinkpilot_trainer.classifiers.estimator import Estimator
 
 
 class Options(Section, frozen=True):
@@ -17,7 +17,7 @@ class Options(Section, frozen=True):
     depth: Annotated[int, Meta(ge=1, le=16)] = 4
 
 
-def fit(rows: Rows, y: Indices, task: Task) -> Forest:
+def fit(rows: Rows, y: Indices, task: Task) -> Estimator:
     if task.recipe.trigger != "peaks":
         raise BlinkpilotError("the 'monotone' classifier only suits the 'blink' recipe. Choose 'lightgbm' or 'forest'.")
     options = task.options(Options)
@@ -30,4 +30,4 @@ def fit(rows: Rows, y: Indices, task: Task) -> Forest:
         early_stopping=False,
         random_state=task.seed,
     )
-    return Forest(model.fit(rows, y))
+    return Estimator(model.fit(rows, y))

@@ -4,18 +4,19 @@ The features are not rescaled: their lengths are Riemannian distances, and a z-s
 Every label weighs the same, however rare.
 """
 
-from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 from msgspec import Meta
 from scipy.optimize import minimize
-from scipy.special import log_softmax, softmax
+from scipy.special import log_softmax
 
 from blinkpilot.stream import Floats
 from blinkpilot.tomlfile import Section
 from blinkpilot_trainer.classifiers import Indices, Rows, Task
-from blinkpilot_trainer.classifiers.graph import Graph, constants_of
+from blinkpilot_trainer.classifiers.estimator import Estimator
+from blinkpilot_trainer.classifiers.graph import constants_of
+from blinkpilot_trainer.classifiers.linear import linear
 
 GRID = {"decay": [0.001, 0.004, 0.016, 0.06, 0.25]}
 
@@ -25,38 +26,21 @@ class Options(Section, frozen=True):
     anchor: Annotated[float, Meta(gt=0)] = 0.1  # when fine-tuning, how hard towards what they were
 
 
-@dataclass(frozen=True)
-class Plane:
-    weights: Floats  # (features, labels)
-    bias: Floats
-
-    def scores(self, rows: Rows) -> Floats:
-        return rows @ self.weights + self.bias
-
-    def probabilities(self, rows: Rows) -> Floats:
-        return softmax(self.scores(rows), axis=1)
-
-    def to_onnx(self) -> bytes:
-        graph = Graph(len(self.weights))
-        scores = graph.affine(graph.input, graph.constant(self.weights, "weights"), graph.constant(self.bias, "bias"))
-        return graph.finish(graph.op("Softmax", scores), len(self.bias))
+def fit(rows: Rows, y: Indices, task: Task) -> Estimator:
+    labels = len(task.labels)
+    return _moved(np.zeros((rows.shape[1], labels)), np.zeros(labels), rows, y, task.options(Options).decay)
 
 
-def fit(rows: Rows, y: Indices, task: Task) -> Plane:
-    nothing = Plane(np.zeros((rows.shape[1], len(task.labels))), np.zeros(len(task.labels)))
-    return _moved(nothing, rows, y, task.options(Options).decay)
-
-
-def adapt(rows: Rows, y: Indices, task: Task, onnx: bytes) -> Plane:
+def adapt(rows: Rows, y: Indices, task: Task, onnx: bytes) -> Estimator:
     before = constants_of(onnx)
-    return _moved(Plane(before["weights"], before["bias"]), rows, y, task.options(Options).anchor)
+    return _moved(before["weights"], before["bias"], rows, y, task.options(Options).anchor)
 
 
-def _moved(start: Plane, rows: Rows, y: Indices, pull: float) -> Plane:
+def _moved(weights: Floats, bias: Floats, rows: Rows, y: Indices, pull: float) -> Estimator:
     """Minimises the mean cross-entropy plus pull / 2 times the squared change. Labels with no example are left be."""
     present, y, counts = np.unique(y, return_inverse=True, return_counts=True)
     share, targets = 1 / (len(present) * counts[y])[:, None], np.eye(len(present))[y]
-    centre, offsets = rows.mean(axis=0, dtype=np.float64), start.scores(rows)[:, present]
+    centre, offsets = rows.mean(axis=0, dtype=np.float64), (rows @ weights + bias)[:, present]
     inputs = np.column_stack((rows - centre, np.ones(len(rows))))
     pulls = np.append(np.full(len(centre), pull), 0.0)[:, None]  # the bias is free
 
@@ -67,6 +51,6 @@ def _moved(start: Plane, rows: Rows, y: Indices, pull: float) -> Plane:
         return (pulls * change**2).sum() / 2 - (share * targets * logs).sum(), gradient.ravel()
 
     found = minimize(cost, np.zeros(len(pulls) * len(present)), jac=True, method="L-BFGS-B").x
-    change = np.zeros((len(pulls), len(start.bias)))
+    change = np.zeros((len(pulls), len(bias)))
     change[:, present] = found.reshape(len(pulls), -1)
-    return Plane(start.weights + change[:-1], start.bias + change[-1] - centre @ change[:-1])
+    return linear(weights + change[:-1], bias + change[-1] - centre @ change[:-1])

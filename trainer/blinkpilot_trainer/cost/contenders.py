@@ -21,8 +21,8 @@ from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.pipeline.windows import Windows
 from blinkpilot.simulation.synthesiser import Synthesiser
 from blinkpilot.stream import Floats, StreamInfo
+from blinkpilot_trainer.classifiers.estimator import Estimator
 from blinkpilot_trainer.classifiers.export import make_bundle
-from blinkpilot_trainer.classifiers.forest import Forest
 from blinkpilot_trainer.recipes import load_recipe
 
 RATE_HZ, HOP, WINDOW = 512, 32, 1024
@@ -34,7 +34,7 @@ Hop = Callable[[Floats], object]  # takes the next (HOP, channels) samples, and 
 @dataclass(frozen=True)
 class Job:
     bundle: Bundle
-    network: Forest  # the same network, as scikit-learn holds it
+    network: Estimator  # the same network, as scikit-learn holds it
 
     @property
     def info(self) -> StreamInfo:
@@ -61,7 +61,7 @@ def make_job(channels: int) -> Job:
     rows = np.array([features(window) for _, window in windows.push(simulated_signal(8, channels))])
     network = make_pipeline(StandardScaler(), MLPClassifier((_HIDDEN,), max_iter=5, random_state=0))
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        fitted = Forest(network.fit(rows, np.arange(len(rows)) % 4))
+        fitted = Estimator(network.fit(rows, np.arange(len(rows)) % 4))
     return Job(make_bundle(recipe, fitted, ("a", "b", "c", "d"), rows), fitted)
 
 

@@ -1,5 +1,6 @@
 """Reading recipes. The built-in ones are the TOML files in this folder. See docs/recipes.md."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -41,13 +42,20 @@ def _check(recipe: Recipe) -> None:
         raise BlinkpilotError("two signals have the same name. Give each its own.")
 
 
-def _table(path: Path) -> dict[str, Any]:
+def _table(path: Path, published_cnn: bool = False) -> dict[str, Any]:
     table = read_table(path)
     if (base := table.pop("extends", None)) is None:
         return table
     if base not in recipe_names():
         raise BlinkpilotError(f"{path}: extends = {base!r} is not a recipe. Choose from {', '.join(recipe_names())}.")
-    return _merged(_table(_FOLDER / f"{base}.toml"), table)
+    published_cnn = published_cnn or _means_published_cnn(table)
+    base = "motor-cnn-published" if base == "motor-cnn" and published_cnn else base
+    return _merged(_table(_FOLDER / f"{base}.toml", published_cnn), table)
+
+
+def _means_published_cnn(table: dict[str, Any]) -> bool:
+    """A file written for release 1.0, whose `motor-cnn` was the paper's network, gives itself away by its words."""
+    return bool(re.search(r"'(cnn|spectrum|blocks|dense|adapting_batches|notch_hz)'", repr(table)))
 
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ SECTIONS = Kinds(
     __name__,
     {
         "steps": "step_gains",
+        "features": "importances",
         "classifiers": "rivals",
         "hypnogram": "hypnogram",
         "rhythms": "rhythms",

@@ -2,24 +2,23 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
 import msgspec
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.recipe import Recipe
-from blinkpilot_trainer.classifiers import CLASSIFIERS, Indices, Rows, fit_classifier
-from blinkpilot_trainer.data.dataset import Dataset, Texts
+from blinkpilot_trainer.data.dataset import Dataset
 from blinkpilot_trainer.data.needs import enough_to_learn
 from blinkpilot_trainer.data.splits import Split, split_of
 from blinkpilot_trainer.recipes.mixtures import MIXTURES, with_statistics
 from blinkpilot_trainer.recipes.training import training_of
 from blinkpilot_trainer.scoring.scores import accuracy_and_kappa, score
 from blinkpilot_trainer.scoring.study import Entry, Study
+from blinkpilot_trainer.search.attempt import Problem, ReadyFold, attempt
 from blinkpilot_trainer.search.candidates import Candidate
 from blinkpilot_trainer.search.journal import FORMAT, Journal, Line
 from blinkpilot_trainer.search.workers import Call, Workers
@@ -32,24 +31,6 @@ from blinkpilot_trainer.training.verdict import sealed
 
 _TEST_FOLDS = 5  # one is the test part
 _CHOOSING_FOLDS = 3
-
-
-@dataclass(frozen=True)
-class _Fold:
-    """All that a worker needs to try settings on one fold; the steps have been run."""
-
-    recipe: Recipe
-    seed: int
-    labels: tuple[str, ...]
-    rows: Rows
-    y: Indices
-    test_rows: Rows
-    truth: Texts
-
-
-@dataclass(frozen=True)
-class _Problem:
-    folds: list[_Fold]
 
 
 def sweep(
@@ -103,8 +84,9 @@ def rank(
     pending = [(key, each) for key, each in zip(keys, candidates, strict=True) if key not in journal.lines]
     done = len(keys) - len(pending)
     job.progress("searching", done, len(keys))
-    for (key, candidate), figures in workers.run(_try, _calls(recipe, data, split, pending, job.seed)):
-        journal.add(Line(FORMAT, key, candidate.mixture, candidate.settings, *figures))
+    truth = np.concatenate([data.label[test] for _, test in split.folds])
+    for (key, candidate), verdicts in workers.run(attempt, _calls(recipe, data, split, pending, job.seed)):
+        journal.add(Line(FORMAT, key, candidate.mixture, candidate.settings, *accuracy_and_kappa(truth, verdicts)))
         job.progress("searching", done := done + 1, len(keys))
     entries = [_entry(each, journal.lines[key]) for key, each in zip(keys, candidates, strict=True)]
     return sorted(zip(candidates, entries, strict=True), key=lambda pair: -pair[1].accuracy)
@@ -145,22 +127,11 @@ def _calls(
     for _, group in groupby(pending, key=lambda pair: pair[1].mixture):
         own = list(group)
         featured = own[0][1].features_of(recipe)
-        problem = _Problem([_prepared(featured, data[train], data[test], seed) for train, test in split.folds])
+        problem = Problem([_prepared(featured, data[train], data[test], seed) for train, test in split.folds])
         yield from ((problem, each) for each in own)
 
 
-def _prepared(recipe: Recipe, train: Dataset, test: Dataset, seed: int) -> _Fold:
+def _prepared(recipe: Recipe, train: Dataset, test: Dataset, seed: int) -> ReadyFold:
     fitting = run_steps(recipe, train, seed)
     recipe, labels = fitting.recipe, fitting.data.labels
-    return _Fold(recipe, seed, labels, *fitting.examples(), test.rows(recipe), test.label)
-
-
-def _try(problem: _Problem, own: tuple[str, Candidate]) -> tuple[float, float]:
-    """One thread, so that sums are made in one order and every worker gets the same figures."""
-    verdicts = []
-    CLASSIFIERS[problem.folds[0].recipe.classifier.kind]  # the limit reaches only libraries already loaded
-    with threadpool_limits(1):
-        for fold in problem.folds:
-            classifier = fit_classifier(own[1].classifier_of(fold.recipe), fold.rows, fold.y, fold.labels, fold.seed)
-            verdicts += np.array(fold.labels)[classifier.probabilities(fold.test_rows).argmax(axis=1)].tolist()
-    return accuracy_and_kappa(np.concatenate([fold.truth for fold in problem.folds]), verdicts)
+    return ReadyFold(recipe, seed, labels, *fitting.examples(), test.rows(recipe))

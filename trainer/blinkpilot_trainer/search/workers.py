@@ -16,7 +16,7 @@ from joblib import cpu_count
 from blinkpilot.errors import BlinkpilotError, load_module
 
 Call = tuple[Any, Any]  # (a large input that neighbouring calls share, a small one of its own)
-_CONNECT_S = 10
+_CONNECT_S = 30
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def _on_cluster(function: Callable[[Any, Any], Any], calls: Iterable[Call], addr
 
     try:
         with distributed.Client(address, timeout=_CONNECT_S, set_as_default=False) as client:
-            client.wait_for_workers(1, timeout=6 * _CONNECT_S)
+            client.wait_for_workers(1, timeout=4 * _CONNECT_S)
             yield from _in_turn(submit, calls, lambda: 2 * max(1, sum(client.nthreads().values())))
     except BlinkpilotError:
         raise
