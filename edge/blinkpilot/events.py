@@ -22,13 +22,6 @@ class Blink(Event, frozen=True, tag="blink"):
     peak_t: float
 
 
-class SecondBlink(Event, frozen=True, tag="second_blink"):
-    """A blink close behind another, reported at once and on little confidence. It can only stop."""
-
-    began_t: float  # the peak of the blink before it
-    confidence: float
-
-
 class Halt(Event, frozen=True, tag="halt"):
     """The wearer may want to stop. It is reported at once and on little evidence, and it can only stop."""
 
@@ -206,7 +199,7 @@ class LinkState(Event, frozen=True, tag="link"):
         return "headset connected" if self.connected else f"link ended{f': {counts}' if counts else ''}"
 
 
-# Blink, SecondBlink, Halt and Burst stay inside the daemon.
+# Blink, Halt and Burst stay inside the daemon.
 Reported = (
     Gesture
     | Prediction

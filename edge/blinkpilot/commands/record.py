@@ -9,6 +9,8 @@ from blinkpilot.files.limits import MAX_HOURS
 from blinkpilot.recording.cues import BLINKS, ORDERS, Cue, cue_plan
 from blinkpilot.recording.guided import record_guided
 
+EXAMPLE = "blinkpilot record -o session.edf --source muse:Muse-1A2B --cues"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="ends in .edf or .bdf")

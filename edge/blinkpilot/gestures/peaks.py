@@ -24,7 +24,7 @@ _LOWEST_TOP = 0.4
 _FALL_OF_RISE = 0.3
 _RISE_OF_FALL = 0.3
 _Chance = Annotated[float, Meta(gt=0, lt=1)]
-_SEEN_SHARE = 0.7  # of min_share: a blink too weak to be counted may still stop the chair
+_SEEN_SHARE = 0.7  # of min_share: a peak too weak to be counted still speaks against its run
 
 
 class PeakOptions(Section, frozen=True):
@@ -34,6 +34,7 @@ class PeakOptions(Section, frozen=True):
     min_snr: Annotated[float, Meta(gt=0)] = 4.0  # size against the background's typical change
     min_share: Annotated[float, Meta(gt=0, lt=1)] = 0.45  # to be counted, against the largest in the same run
     max_gap_s: Annotated[float, Meta(ge=0.2, le=MAX_GAP_S)] = 0.58  # between two peaks of one gesture
+    least_wait_s: Annotated[float, Meta(ge=0, le=MAX_GAP_S)] = 0.0  # for a third blink, however quick the first two
     # The confidence that one, two and three blinks need at middle sensitivity. Three can start a motor.
     thresholds: tuple[_Chance, _Chance, _Chance] = (0.5, 0.78, 0.96)
     # The wearer against the people that the model was fitted to; features are divided by these.
@@ -43,9 +44,10 @@ class PeakOptions(Section, frozen=True):
     unevenness_scale: Annotated[float, Meta(gt=0)] = 1.0
     # What calibration measured of the wearer; None where it did not.
     sign: Literal["up", "down"] | None = None  # which way their blinks go
+    headset: str | None = None  # on which headset; another's own sign is not overruled
     reaction_s: Annotated[float, Meta(gt=0)] | None = None  # the median from a cue to the first peak of the answer
     habit_per_min: Annotated[float, Meta(ge=0)] | None = None  # unprompted doubles and triples
-    blink_uv: Annotated[float, Meta(gt=0)] | None = None  # the median size of a deliberate blink
+    blink_uv: Annotated[float, Meta(gt=0)] | None = None  # the median size of the smallest blink of a gesture
 
 
 @dataclass
@@ -67,6 +69,7 @@ class PeakFinder:
         self._max_gap = options.max_gap_s * rate_hz
         self._shadow = max(_REBOUND_S * rate_hz, self._max_gap)
         self._slack = 0.12 * rate_hz
+        self._least_wait = options.least_wait_s * rate_hz
         self._lead = round(_LEAD_S * rate_hz)
         self._recent: deque[float] = deque(maxlen=round(_RISE_S * rate_hz))  # newest first, back to the last peak
         self._now = -1
@@ -130,10 +133,10 @@ class PeakFinder:
         """People keep their rhythm, so after two quick blinks there is no need to wait long for a third."""
         if len(strong) < 2:
             return self._max_gap
-        return min(self._max_gap, 1.5 * (strong[-1].at - strong[-2].at) + self._slack)
+        return min(self._max_gap, max(1.5 * (strong[-1].at - strong[-2].at) + self._slack, self._least_wait))
 
     def _least_uv(self) -> float:
-        """Noise raises it only so far. Past that, noise had better stop the chair than hide the blinks that would."""
+        """Noise raises it only so far. Past that, noise makes runs too long to be gestures."""
         options = self._options
         return max(options.min_size_uv, min(options.min_snr * self.noise_uv, _ALWAYS_SEEN_UV * options.size_scale))
 
@@ -146,11 +149,13 @@ class PeakFinder:
         if rise_uv >= 0.7 * self._least_uv() and higher and spaced:
             self._candidate = Peak(self._now - 1, top_uv, rise_uv)
 
+    def _fall_needed_uv(self, peak: Peak) -> float:
+        largest_uv = max((each.size_uv for each in self._latest if peak.at - each.at < self._shadow), default=0.0)
+        return max(self._least_uv(), _FALL_OF_RISE * peak.rise_uv, _SEEN_SHARE * self._options.min_share * largest_uv)
+
     def _confirm(self, peak: Peak, value: float) -> Peak | None:
         peak.size_uv = peak.top_uv - value
-        largest_uv = max((each.size_uv for each in self._latest if peak.at - each.at < self._shadow), default=0.0)
-        share_uv = _SEEN_SHARE * self._options.min_share * largest_uv
-        if peak.size_uv < max(self._least_uv(), _FALL_OF_RISE * peak.rise_uv, share_uv):
+        if peak.size_uv < self._options.min_size_uv or peak.size_uv < self._fall_needed_uv(peak):
             if self._now - peak.at > self._fall:
                 self._candidate = None  # a step, as when the eyes look up
             return None

@@ -1,6 +1,5 @@
 """What the blink model is told about a run of peaks."""
 
-from collections import deque
 from collections.abc import Iterable
 from itertools import pairwise
 from math import log
@@ -8,18 +7,20 @@ from math import log
 import numpy as np
 
 from blinkpilot.features import Row
+from blinkpilot.gestures.history import History
 from blinkpilot.gestures.peaks import Peak, PeakOptions
 from blinkpilot.stream import Floats
 
 # Each feature, and whether more of it can only speak for a deliberate gesture (1) or against one (-1).
 # The model is held to these directions, so that it cannot learn what merely tells simulated blinks from real ones.
+# New features go at the end: a model is given as many as it was fitted to.
 DIRECTIONS = {
     "count": 0, "size": 1, "snr": 1, "size_of_usual": 1,
     "least_of_most": 1, "rise_least_of_most": 1, "top_spread": -1, "ignored_share": -1,
     "longest_gap": -1, "gap_spread": -1,
     "width_spread": -1, "likeness": 1, "height": 1,
     "before": -1, "after": -1, "detour": -1, "muscle": -1,
-    "quiet_before": 1, "lone_lately": -1, "crowded_lately": -1,
+    "quiet_before": 1, "lone_lately": -1, "crowded_lately": -1, "repeats": 1,
 }  # fmt: skip
 NAMES = tuple(DIRECTIONS)
 # What each feature reads in a good, ordinary gesture.
@@ -29,12 +30,11 @@ _GOOD = {
     "longest_gap": 0.3, "gap_spread": 0.08,
     "width_spread": 0.12, "likeness": 0.96, "height": 0.7,
     "before": -2.0, "after": -1.8, "detour": 1.0, "muscle": -4.0,
-    "quiet_before": log(3), "lone_lately": 0, "crowded_lately": 0,
+    "quiet_before": log(3), "lone_lately": 0, "crowded_lately": 0, "repeats": 0,
 }  # fmt: skip
-HISTORY = ("size_of_usual", "before", "quiet_before", "lone_lately", "crowded_lately")  # what the eyes did earlier
-
-_LONE_S, _CROWDED_S = 20.0, 60.0  # how far back each count looks
-_PAUSE_S = 1.1  # deliberate gestures are further apart than this
+_EARLIER_BLINKS = ("quiet_before", "lone_lately", "crowded_lately")
+HISTORY = ("size_of_usual", "before", *_EARLIER_BLINKS)  # all that the eyes did before the run
+_RETRY = 0.8  # so like the run before it
 
 
 def flawless(features: Row, names: Iterable[str]) -> Row:
@@ -46,12 +46,17 @@ def flawless(features: Row, names: Iterable[str]) -> Row:
     return mended
 
 
+def forgiving_a_retry(features: Row) -> Row:
+    """Earlier blinks do not count against a wearer who makes the same gesture again."""
+    return flawless(features, _EARLIER_BLINKS) if features[NAMES.index("repeats")] > _RETRY else features
+
+
 class RunFeatures:
-    """Describes runs in the order they happen; it remembers the recent ones as context."""
+    """Describes runs. The caller adds each to `history` once it has been described."""
 
     def __init__(self, options: PeakOptions, rate_hz: float) -> None:
         self._options, self._rate_hz = options, rate_hz
-        self._past: deque[list[Peak]] = deque(maxlen=48)
+        self.history = History(rate_hz)
 
     def __call__(
         self, peaks: list[Peak], ignored_uv: float, noise_uv: float, wave: Floats, muscle: Floats, end: int
@@ -61,29 +66,23 @@ class RunFeatures:
         margin = self._samples(1.2)
         at = [max(peak.at - end + len(wave), margin) for peak in judged]
         sizes = [peak.size_uv for peak in judged]
-        size_uv = float(np.mean(sizes))
+        size_uv = sum(sizes) / len(sizes)
         values = (
             len(peaks),
             log(min(sizes) / self._options.size_scale),
             log(min(sizes) / noise_uv / self._options.snr_scale),
-            self._against_usual(min(sizes)),
+            self.history.against_usual(min(sizes)),
             *self._evenness(judged, size_uv),
             ignored_uv / size_uv,
             *self._rhythm(judged),
             *self._shape(wave, at, judged, size_uv),
             *self._surroundings(wave, muscle, at, judged, size_uv),
-            *self._context(peaks[0].at, size_uv),
+            *self.history.context(peaks, size_uv),
         )
-        self._past.append(peaks)
         return np.array(values, np.float32)
 
     def _samples(self, seconds: float) -> int:
         return round(seconds * self._rate_hz)
-
-    def _against_usual(self, size_uv: float) -> float:
-        """Against this wearer's recent blinks; the upper quartile passes over ripples."""
-        sizes = sorted(max(peak.size_uv for peak in run) for run in self._past)
-        return min(log(size_uv / sizes[3 * len(sizes) // 4]), 0.7) if len(sizes) >= 3 else 0.0
 
     def _evenness(self, peaks: list[Peak], size_uv: float) -> list[float]:
         sizes, rises, tops = zip(*((peak.size_uv, peak.rise_uv, peak.top_uv) for peak in peaks), strict=True)
@@ -133,17 +132,6 @@ class RunFeatures:
             travelled / sum(peak.rise_uv + peak.size_uv for peak in peaks),
             log(forgiven * muscle_uv / size_uv),
         ]
-
-    def _context(self, began: int, size_uv: float) -> list[float]:
-        """Natural doubles come from people who blink often, in bursts that have no clear start."""
-        alike = [run for run in self._past if max(peak.size_uv for peak in run) > 0.4 * size_uv]
-        ages_s = [(began - run[-1].at) / self._rate_hz for run in alike]
-        lone = sum(len(run) == 1 and age_s < _LONE_S for run, age_s in zip(alike, ages_s, strict=True))
-        crowded = sum(
-            age_s < _CROWDED_S and (len(run) > 3 or run[0].at - earlier[-1].at < self._samples(_PAUSE_S))
-            for (earlier, run), age_s in zip(pairwise(alike), ages_s[1:], strict=True)
-        )
-        return [log(min(max(min(ages_s, default=began / self._rate_hz), 0.1), 3.0)), lone, crowded]
 
 
 def _time_to_drop(wave: Floats, drop_uv: float) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.events import Blink, Notice, SecondBlink
+from blinkpilot.events import Blink, Notice
 from blinkpilot.features import Row
 from blinkpilot.gestures.peaks import Peak, PeakFinder, PeakOptions
 from blinkpilot.gestures.run_features import RunFeatures
@@ -15,12 +15,11 @@ from blinkpilot.models.recipe import Recipe
 from blinkpilot.pipeline.blink_signal import BlinkSignal
 from blinkpilot.pipeline.channels import blink_channels, blink_sign
 from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot.profiles import profile_of
 from blinkpilot.stream import Floats, StreamInfo
 from blinkpilot.tomlfile import convert
 
 FEATURE_KIND = "blink_runs"
-# A stop forgives more than a gesture does: (of max_gap_s, of min_share). Forgiving both at once lets ripples in.
-_STOP_PAIRS = ((1.0, 0.45), (1.35, 0.8))
 _NOISE_LAG_S, _NOISE_EVERY_S = 0.06, 0.5
 _WAVE, _MUSCLE = 0, 1
 
@@ -31,6 +30,7 @@ class Run:
     peaks_t: tuple[float, ...]
     sizes_uv: tuple[float, ...]
     features: Row
+    less_first: Row | None = None  # of three or four peaks: the features if the first was a startled blink
 
 
 def peak_options(recipe: Recipe) -> PeakOptions:
@@ -50,7 +50,8 @@ class RunFinder:
     def __init__(self, recipe: Recipe, info: StreamInfo, blink: BlinkSettings, start_s: float = 0.0) -> None:
         self.options = peak_options(recipe)
         self.columns = blink_channels(info, blink)
-        self.sign = blink_sign(info, blink, self.options.sign)
+        same_headset = self.options.headset is None or profile_of(self.options.headset) == profile_of(info.headset)
+        self.sign = blink_sign(info, blink, self.options.sign if same_headset else None)
         self.sign_finder = SignFinder(recipe.rate_hz)
         self._sign_is_given, self._sign_is_set, self._warned = bool(self.sign), blink.sign != "auto", False
         self._signal = BlinkSignal(recipe, info, self.columns, start_s)
@@ -60,18 +61,14 @@ class RunFinder:
         self._features = RunFeatures(self.options, recipe.rate_hz)
         self._noise_every = recipe.hop * max(1, round(_NOISE_EVERY_S * recipe.rate_hz / recipe.hop))
         self._sign_every = self._noise_every * round(STRIDE_S / _NOISE_EVERY_S)
-        self._previous: Peak | None = None
 
-    def push(self, samples: Floats) -> Iterator[Blink | SecondBlink | Notice | Run]:
+    def push(self, samples: Floats) -> Iterator[Blink | Notice | Run]:
         signal, finder = self._signal, self._peaks
         for t, wave in signal.push(samples):
             if signal.count % self._noise_every == 0:
                 yield from self._survey(t)
             for peak in finder.push(wave, self.sign):
                 yield Blink(t, self._time_of(peak))
-                if self._previous and (share := self._pairing(self._previous, peak)):
-                    yield SecondBlink(t, self._time_of(self._previous), share)
-                self._previous = peak
             if run := finder.finished_run():
                 yield self._describe(t, run)
 
@@ -95,18 +92,15 @@ class RunFinder:
     def _time_of(self, peak: Peak) -> float:
         return self._origin_s + peak.at / self._rate_hz
 
-    def _pairing(self, first: Peak, second: Peak) -> float:
-        """How alike in size two peaks are, up to 1; 0 if they are no pair."""
-        gap = (second.at - first.at) / self._rate_hz / self.options.max_gap_s
-        share = min(first.size_uv, second.rise_uv) / max(first.size_uv, second.rise_uv)
-        return share * any(gap <= most and share >= least * self.options.min_share for most, least in _STOP_PAIRS)
-
     def _describe(self, t: float, run: list[Peak]) -> Run:
         signal, strong = self._signal, self._peaks.strong(run)
         ignored_uv = max((peak.size_uv for peak in run if peak not in strong), default=0.0)
         wave, muscle = self.sign * signal.latest(_WAVE, self._window), signal.latest(_MUSCLE, self._window)
-        features = self._features(strong, ignored_uv, max(self._peaks.noise_uv, 0.5), wave, muscle, signal.count)
-        return Run(t, tuple(map(self._time_of, strong)), tuple(peak.size_uv for peak in strong), features)
+        setting = (ignored_uv, max(self._peaks.noise_uv, 0.5), wave, muscle, signal.count)
+        features = self._features(strong, *setting)
+        less_first = self._features(strong[1:], *setting) if len(strong) in (3, 4) else None
+        self._features.history.add(strong)
+        return Run(t, tuple(map(self._time_of, strong)), tuple(peak.size_uv for peak in strong), features, less_first)
 
 
 def _noise_uv(wave: Floats, rate_hz: float) -> float:

@@ -4,7 +4,7 @@ from typing import Protocol, runtime_checkable
 
 from blinkpilot.drive.motion import Motion
 from blinkpilot.drive.pilot import Pilot
-from blinkpilot.events import Answer, Blink, Burst, Event, SecondBlink
+from blinkpilot.events import Answer, Blink, Burst, Event
 from blinkpilot.gestures.peaks import PeakOptions
 from blinkpilot.gestures.stops import Eyes, StopDetector
 from blinkpilot.profiles import profile_of
@@ -47,8 +47,6 @@ class Lookout:
 
     def hear(self, event: Event) -> None:
         """Takes the blink model's events. Its own blinks include every ripple, so the pilot gets the detector's."""
-        if isinstance(event, SecondBlink):
-            return
         if isinstance(event, Blink):
             self._stops.sign = self._counter.sign
             return

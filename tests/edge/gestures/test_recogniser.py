@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from blinkpilot.events import Burst, Gesture, SecondBlink
+from blinkpilot.events import Burst, Gesture, Refused
 from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.gestures.recogniser import confidence_needed
 from blinkpilot.gestures.runs import Run, RunFinder
@@ -48,17 +48,9 @@ def test_blinks_that_go_down_from_a_large_offset_under_mains_hum_are_counted():
     assert [gesture.name for gesture in gestures] == LABELS[:3]
 
 
-def test_the_second_blink_is_reported_at_once_and_a_single_blink_gives_none():
-    recording = simulated_recording(["blink1", "blink2"], traits=CALM)
-    (second,) = heard(recording.samples(), SecondBlink)
-    double = recording.annotations[1]
-    assert 0 < second.t - (double.onset_s + double.duration_s - MARGIN_S) < 0.15
-
-
 @pytest.mark.parametrize("sloppy", [{"gap_s": 0.72, "unevenness": 0}, {"later_size": 0.4, "unevenness": 0}])
-def test_a_pair_too_sloppy_to_be_a_gesture_still_stops(sloppy):
+def test_a_pair_too_slow_or_too_uneven_is_no_command(sloppy):
     samples = simulated_recording(["blink2"], traits=Traits(natural_per_min=0, size_uv=200, **sloppy)).samples()
-    assert len(heard(samples, SecondBlink)) == 1
     assert {gesture.name for gesture in heard(samples, Gesture)} <= {"blink1"}
 
 
@@ -110,12 +102,11 @@ def test_higher_sensitivity_asks_for_less_confidence():
 def test_the_rebound_after_a_large_blink_is_no_second_blink():
     traits = Traits(size_uv=250, natural_per_min=0)
     recording = simulated_recording(["blink1"] * 20, traits=traits, rate_hz=128)
-    assert heard(recording.samples(), SecondBlink, recording.info) == []
+    assert {len(burst.peaks_t) for burst in heard(recording.samples(), Burst, recording.info)} == {1}
 
 
-def test_a_signal_too_noisy_to_show_blinks_stops_the_chair_and_commands_nothing():
+def test_a_signal_too_noisy_to_show_blinks_commands_nothing():
     samples = simulated_recording([], traits=Traits(noise_uv=80, natural_per_min=0), idle_s=30).samples()
-    assert np.diff([0, *(event.t for event in heard(samples, SecondBlink)), 35]).max() < 2
     assert {gesture.name for gesture in heard(samples, Gesture)} <= {"blink1"}
 
 
@@ -133,3 +124,40 @@ def test_every_run_is_a_burst_just_before_its_gesture():
     for burst, gesture in pairs:
         assert (burst.t, burst.peaks_t[0], f"blink{len(burst.sizes_uv)}") == (gesture.t, gesture.began_t, gesture.name)
         assert burst.answer
+
+
+def performed(*steps, traits=CALM, seed=0):
+    """Each step is (seconds to wait, blinks to make then)."""
+    synthesiser, pieces = Synthesiser(traits, seed), []
+    for wait_s, count in steps:
+        pieces.append(synthesiser.read(round(512 * wait_s)))
+        synthesiser.gesture(count)
+    return np.concatenate((*pieces, synthesiser.read(2048)))[:, None]
+
+
+@pytest.mark.parametrize(
+    ("steps", "traits", "reason"),
+    [
+        ([(4, 5)], {}, "too many blinks"),
+        ([(4, 2)], {"gap_s": 0.8, "unevenness": 0}, "too slow"),
+        ([(4, 2)], {"size_uv": 32, "noise_uv": 3, "alpha_uv": 1}, "too faint"),
+        ([(4, 1), *[(1.0, 1)] * 8, (0.9, 2)], {}, "amid other blinks"),
+    ],
+)
+def test_a_refusal_says_why(steps, traits, reason):
+    events = heard(performed(*steps, traits=Traits(natural_per_min=0, **traits)), Refused)
+    assert events[-1].reason == reason
+
+
+def test_a_wearer_who_tries_again_is_heard_however_busy_their_eyes_have_been():
+    samples = performed((4, 1), *[(1.0, 1)] * 8, (0.9, 2), *[(1.5, 2)] * 4)
+    assert [gesture.name for gesture in heard(samples, Gesture)][-4:] == ["blink2"] * 4
+
+
+@pytest.mark.parametrize("count", [2, 3])
+@pytest.mark.parametrize("startle_s", [0.35, 0.5, 0.7])
+def test_a_startled_blink_just_before_a_gesture_leaves_it_an_answer(count, startle_s):
+    bursts = heard(performed((4, 1), (startle_s, count)), Burst)
+    burst = max(bursts, key=lambda each: len(each.peaks_t))
+    assert burst.answer
+    assert sum(t > 4.1 + startle_s for t in burst.peaks_t) == count

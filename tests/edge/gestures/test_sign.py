@@ -39,9 +39,10 @@ def test_a_sign_that_the_signal_contradicts_is_kept_and_warned_of_once(setting, 
 
 
 def test_a_calibrated_sign_overrules_the_headsets_but_not_the_setting():
-    recipe = with_options(STARTER.recipe, sign="down")
+    recipe = with_options(STARTER.recipe, sign="down", headset="MindWave")
     calibrated = replace(STARTER, manifest=structs.replace(STARTER.manifest, recipe=recipe))
     assert listen(-UP, "MindWave", calibrated) == (-1, ["blink2", "blink3"] * 5, [])
+    assert listen(UP, "BCI2000", calibrated)[0] == 1
     assert listen(UP, "MindWave", calibrated, sign="up") == (1, ["blink2", "blink3"] * 5, [])
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from blinkpilot.events import Gesture, SecondBlink
+from blinkpilot.events import Burst, Gesture, Refused
 from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.pipeline.settings import BlinkSettings
@@ -68,10 +68,11 @@ def test_chunking_and_the_start_time_change_nothing(bundle):
     assert [(g.name, pytest.approx(g.t - 100)) for g in later] == [(g.name, g.t) for g in of_kind(whole, Gesture)]
 
 
-def test_stopping_does_not_depend_on_the_window_model(bundle):
+def test_answering_a_prompt_does_not_depend_on_the_window_model(bundle):
     deaf, starter = events_of(always(bundle, "blink0")), events_of(load_bundle())
     assert not of_kind(deaf, Gesture)
-    assert of_kind(deaf, SecondBlink) == of_kind(starter, SecondBlink) != []
+    assert {"blink2", "blink3"} <= {refused.name for refused in of_kind(deaf, Refused)}
+    assert of_kind(deaf, Burst) == of_kind(starter, Burst) != []
 
 
 def test_a_model_cannot_report_more_blinks_than_there_were(bundle):

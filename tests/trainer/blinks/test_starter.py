@@ -2,10 +2,11 @@ import pytest
 
 from blinkpilot import Drive, Gesture, State, replay
 from blinkpilot.files import open_recording
+from blinkpilot.gestures.runs import peak_options
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.simulation.recordings import simulated_recording
-from blinkpilot_trainer.blinks.fitting import fit_blinks, with_options
+from blinkpilot_trainer.blinks.fitting import fit_blinks
 from blinkpilot_trainer.blinks.scoring import score_live
 from blinkpilot_trainer.blinks.starter import OPEN_SETS, build_starter, is_held_out
 from blinkpilot_trainer.recipes import load_recipe
@@ -20,7 +21,7 @@ def test_the_recipe_builds_a_working_model():
 
 
 def test_the_shipped_model_was_built_with_todays_options():
-    assert with_options(STARTER.recipe).features == with_options(load_recipe("blink")).features
+    assert peak_options(STARTER.recipe) == peak_options(load_recipe("blink"))
 
 
 def test_it_was_fitted_only_to_open_sets_less_the_held_out_people(data):

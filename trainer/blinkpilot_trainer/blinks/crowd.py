@@ -14,6 +14,8 @@ from blinkpilot.stream import Chunk, Floats, StreamInfo
 from blinkpilot_trainer.data.trials import LABELS, NATURAL
 
 _CLEAR_S = 0.8  # a spliced gesture keeps at least this far from the recording's own blinks, as a wearer would
+_LEAST_PAUSE_S = 0.8  # from a natural blink to a gesture
+_RETRY_CHANCE = 0.35  # that a double or a triple is made again at once
 
 
 def random_traits(rng: np.random.Generator) -> Traits:
@@ -29,8 +31,8 @@ def random_traits(rng: np.random.Generator) -> Traits:
     return Traits(
         size_uv=size_uv,
         gap_s=between(0.18, 0.54),
-        unevenness=rng.uniform(0.04, 0.13),
-        later_size=rng.uniform(0.85, 1.1),
+        unevenness=rng.uniform(0.04, 0.13) if rng.random() < 0.7 else rng.uniform(0.13, 0.22),
+        later_size=rng.uniform(0.85, 1.1) if rng.random() < 0.7 else rng.uniform(0.6, 0.85),
         closing_s=closing_s,
         opening_s=closing_s * between(1.0, 2.4),
         highpass_hz=highpass_hz,
@@ -59,6 +61,15 @@ def simulated_crowd(people: int, seed: int) -> Iterator[Recording]:
         )
 
 
+def ordinary_crowd(people: int, seed: int) -> Iterator[Recording]:
+    """Wearers near the simulator's default, whose kind of MindWave the wider crowd seldom draws."""
+    rng, usual = np.random.default_rng(seed), Traits()
+    for _ in range(people):
+        size_uv, gap_s, noise_uv = rng.lognormal(0, 0.15, 3) * (usual.size_uv, usual.gap_s, usual.noise_uv)
+        traits = replace(usual, size_uv=size_uv, gap_s=gap_s, noise_uv=noise_uv)
+        yield simulated_recording(LABELS[1:] * 6, seed=int(rng.integers(1 << 31)), traits=traits, rate_hz=128.0)
+
+
 def spliced(wave: Floats, rate_hz: float, runs: list[Run], traits: Traits, rng: np.random.Generator) -> Recording:
     """`wave` (blinks up) with gestures added in its quiet stretches. `runs` are its own blinks and artefacts.
 
@@ -67,9 +78,10 @@ def spliced(wave: Floats, rate_hz: float, runs: list[Run], traits: Traits, rng: 
     wave, annotations = wave.copy(), []
     busy_s = np.array([t for run in runs for t in run.peaks_t])
     own = _own_blinks(wave, rate_hz, busy_s) if rng.random() < 0.5 else []
-    every_s, pause_s, at_s = rng.uniform(2.0, 7.0), rng.uniform(1.15, 3.0), 2.0
+    every_s, pause_s, at_s = rng.uniform(2.0, 7.0), rng.uniform(_LEAST_PAUSE_S, 3.0), 2.0
+    count, again = 1, False
     while at_s < len(wave) / rate_hz - 4:
-        count = int(rng.integers(1, 4))
+        count = count if again else int(rng.integers(1, 4))
         gesture, peaks_s = blinks(count, traits, rate_hz, rng)
         if len(own) >= 3 and traits.gap_s > 0.24:
             gesture = _from_own(own, peaks_s, rate_hz, traits, rng)
@@ -80,7 +92,11 @@ def spliced(wave: Floats, rate_hz: float, runs: list[Run], traits: Traits, rng: 
         wave[start : start + len(gesture)] += gesture[: len(wave) - start]
         span_s = peaks_s[-1] - peaks_s[0] + 2 * MARGIN_S
         annotations.append(Annotation(at_s + peaks_s[0] - MARGIN_S, span_s, LABELS[count]))
-        at_s += max(every_s * rng.uniform(0.7, 1.3), peaks_s[-1] + 1.0)
+        again = count > 1 and rng.random() < _RETRY_CHANCE
+        if again:
+            at_s += peaks_s[-1] - peaks_s[0] + rng.uniform(0.9, 2.2)
+        else:
+            at_s += max(every_s * rng.uniform(0.7, 1.3), peaks_s[-1] + 1.0)
     return as_recording(wave, rate_hz, annotations)
 
 

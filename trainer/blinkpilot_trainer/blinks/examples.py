@@ -1,6 +1,7 @@
 """Labelled runs of peaks, found by the daemon's own code."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files.recording import Recording
@@ -12,11 +13,18 @@ from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot_trainer.data.trials import LABELS, idle_spans, overlaps, trials
 
 
-def find_runs(recipe: Recipe, recording: Recording, blink: BlinkSettings) -> list[Run]:
+@contextmanager
+def naming(recording: Recording) -> Iterator[None]:
+    """Says which recording an error is about."""
     try:
-        finder = RunFinder(recipe, recording.info, blink)
+        yield
     except BlinkpilotError as error:
         raise BlinkpilotError(f"{recording.path}: {error}") from None
+
+
+def find_runs(recipe: Recipe, recording: Recording, blink: BlinkSettings) -> list[Run]:
+    with naming(recording):
+        finder = RunFinder(recipe, recording.info, blink)
     return [found for samples in recording.blocks() for found in finder.push(samples) if isinstance(found, Run)]
 
 

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Blink, Event, Gesture
 from blinkpilot.files.recording import Annotation, Recording
 from blinkpilot.gestures.choice import start_recogniser
 from blinkpilot.gestures.recogniser import NO_GESTURE
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot_trainer.blinks.examples import naming
 from blinkpilot_trainer.data.trials import idle_spans, overlaps, trials
 
 SEVERAL = "several"  # what a trial got when more than one gesture was reported in it
@@ -52,10 +52,8 @@ class LiveScore:
 
 
 def live_events(bundle: Bundle, recording: Recording, blink: BlinkSettings) -> Iterator[Event]:
-    try:
+    with naming(recording):
         recogniser = start_recogniser(bundle, recording.info, blink)
-    except BlinkpilotError as error:
-        raise BlinkpilotError(f"{recording.path}: {error}") from None
     for samples in recording.blocks():
         yield from (event for event in recogniser.push(samples) if not isinstance(event, Blink))
 

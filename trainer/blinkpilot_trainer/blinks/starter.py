@@ -16,6 +16,7 @@ from tqdm import tqdm
 from blinkpilot.files import open_recording
 from blinkpilot.files.recording import Annotation, Recording
 from blinkpilot.gestures.recogniser import NO_GESTURE
+from blinkpilot.gestures.run_features import NAMES
 from blinkpilot.gestures.runs import Run
 from blinkpilot.models.bundle import STARTER_PATH, Bundle
 from blinkpilot.models.recipe import Recipe
@@ -26,12 +27,17 @@ from blinkpilot.stream import Floats
 from blinkpilot_trainer.blinks import crowd
 from blinkpilot_trainer.blinks.examples import examples, find_runs, labelled_runs
 from blinkpilot_trainer.blinks.fitting import as_table, fit_runs
+from blinkpilot_trainer.classifiers import Indices, Rows
 from blinkpilot_trainer.data.fingerprint import fingerprint
 from blinkpilot_trainer.recipes import load_recipe
 
 OPEN_SETS = ("idle/muse", "eyes")
 _SIMULATED_PEOPLE, _SEED = 300, 0
 _BLINK = BlinkSettings()
+_LATELY = ("lone_lately", "crowded_lately")
+# Hidden from the model: real deliberate blinks differ in these far more than simulated or spliced ones.
+_TOO_TIDY = ("width_spread", "likeness", "detour")
+_RHYTHM_SLACK = 3.0  # and their rhythm may be this many times as uneven
 
 
 def is_held_out(person: str | None) -> bool:
@@ -41,15 +47,36 @@ def is_held_out(person: str | None) -> bool:
 def build_starter(recordings: list[Recording], simulated_people: int = _SIMULATED_PEOPLE) -> Bundle:
     recipe, rng = load_recipe("blink"), np.random.default_rng(_SEED)
     labelled = examples(recipe, crowd.simulated_crowd(simulated_people, _SEED), _BLINK)
+    labelled += examples(recipe, crowd.ordinary_crowd(simulated_people // 6, _SEED), _BLINK)
     for recording in tqdm(recordings, unit="file", disable=None):
         labelled += _from_real(recipe, recording, rng)
     return fit_runs(
         recipe,
-        *as_table(labelled),
+        *_balanced(*as_table(labelled), rng),
         _SEED,
         trained_on=tuple(map(fingerprint, recordings)),
         people=tuple(sorted({recording.person or "" for recording in recordings})),
     )
+
+
+def _balanced(rows: Rows, meant: Indices, rng: np.random.Generator) -> tuple[Rows, Indices]:
+    """Makes up for what splicing cannot give.
+
+    A gesture is spliced only where the recording leaves room, but a wearer tries again however busy their eyes have
+    been. So each retry is added once more, with the recent blinking of a natural burst. And wearers are told to
+    pause first, so a gesture after a pause counts twice.
+    """
+    column = dict(zip(NAMES, rows.T, strict=True))
+    several = column["count"] > 1
+    gestures, natural = several & (meant == 1), rows[several & (meant == 0)]
+    retries, lately = rows[gestures & (column["repeats"] > 0.6)], [NAMES.index(name) for name in _LATELY]
+    retries[:, lately] = natural[rng.integers(len(natural), size=len(retries))][:, lately]
+    paused = rows[gestures & (column["quiet_before"] > 1) & (column["lone_lately"] <= 3)]
+    rows = np.concatenate((rows, retries, paused))
+    meant = np.concatenate((meant, np.ones(len(rows) - len(meant), np.intp)))
+    rows[:, [NAMES.index(name) for name in _TOO_TIDY]] = 0
+    rows[meant == 1, NAMES.index("gap_spread")] *= rng.uniform(1, _RHYTHM_SLACK, meant.sum())
+    return rows, meant
 
 
 def blink_wave(recording: Recording, rate_hz: float) -> Floats:

@@ -25,7 +25,7 @@ def fit(rows: Rows, y: Indices, task: Task) -> Estimator:
         max_iter=options.trees,
         max_depth=options.depth,
         l2_regularization=3.0,
-        max_features=0.5,
+        max_features=0.3,
         monotonic_cst=list(DIRECTIONS.values()),
         early_stopping=False,
         random_state=task.seed,

@@ -15,6 +15,7 @@ from blinkpilot_trainer.cost import contenders
 from blinkpilot_trainer.cost.contenders import HOP, RATE_HZ, make_job, simulated_signal
 from blinkpilot_trainer.cost.timing import time_hops
 
+EXAMPLE = "blinkpilot bench --seconds 30"
 _OURS = "Blinkpilot"
 
 

@@ -13,9 +13,12 @@ from blinkpilot.files.arguments import add_hint_arguments, open_all
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.recording.cues import calibration_plan
 from blinkpilot.recording.guided import record_guided
-from blinkpilot_trainer.blinks.calibration import Calibration, calibrate
+from blinkpilot_trainer.blinks.calibration import calibrate
+from blinkpilot_trainer.blinks.verdict import details_of, fields_of, summary_of
 from blinkpilot_trainer.commands.arguments import check_outputs
 from blinkpilot_trainer.commands.output import ProgressView, print_json
+
+EXAMPLE = "blinkpilot calibrate -o mine.bundle --source muse:Muse-1A2B"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,9 +46,9 @@ def execute(args: argparse.Namespace) -> None:
         result = calibrate(recordings, current, config.blink)
         result.bundle.save(args.output)
     if args.json:
-        print_json({"event": "result", "bundle": str(args.output)} | _fields(result))
+        print_json({"event": "result", "bundle": str(args.output)} | fields_of(result))
     else:
-        print(f"{result.summary}\nWrote {args.output}.")
+        print(summary_of(result), *details_of(result), f"Wrote {args.output}.", sep="\n")
 
 
 def _record(config: Config, output: Path) -> Recording:
@@ -56,15 +59,3 @@ def _record(config: Config, output: Path) -> Recording:
     )
     path = output.with_name(f"{output.stem}-{datetime.now():%Y%m%d-%H%M%S}.edf")
     return open_recording(record_guided(config.source, path, calibration_plan()))
-
-
-def _fields(result: Calibration) -> dict[str, object]:
-    return {
-        "summary": result.summary,
-        "good_enough": result.good_enough,
-        "unfit": result.bundle.manifest.unfit,
-        "adapted": result.adapted,
-        "accuracy": result.personal.score.accuracy,
-        "current_accuracy": result.current.score.accuracy,
-        "n": len(result.personal.score.trials),
-    }
