@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS := recognition course daemon pins headsets readiness console_load long_file grid mixtures methods history scaling
 
-.PHONY: demo test lint test-slow bench screenshots starter system-packages
+.PHONY: demo test lint test-slow fuzz bench screenshots starter system-packages
 
 demo: .venv/.base
 	$(BIN)/blinkpilot demo
@@ -21,6 +21,10 @@ test-slow: .venv/.dev
 	.ci/system-packages debootstrap qemu-user-static qemu-system-x86 ngspice
 	$(BIN)/pytest -q -m slow
 	$(BIN)/python -m tests.mutation
+
+fuzz: .venv/.dev
+	$(BIN)/pip install -q atheris
+	$(BIN)/python -m tests.fuzz
 
 bench: .venv/.dev
 	$(BIN)/blinkpilot bench
