@@ -1,5 +1,6 @@
 """The Python API. A program that uses it runs in a process of its own, so it can never hold up the control loop."""
 
+import logging
 import subprocess
 import sys
 import tempfile
@@ -47,7 +48,7 @@ def replay(
 ) -> Iterator[Event]:
     """The events of a recording or a flight record, as `blinkpilot replay` prints them.
 
-    Each keyword is the command's flag of that name. The notes that the command prints, as on gaps, are warnings.
+    Each keyword is the command's flag of that name. The notes that the command prints, as on gaps, are logged.
     """
     from blinkpilot.files import Hints, open_recording
     from blinkpilot.files.hints import channel_names
@@ -57,7 +58,7 @@ def replay(
     hints = Hints(rate, unit, channel_names(channels), headset, Path(annotations) if annotations else None)
     recording = open_recording(path, hints)
     for note in recording.notes:
-        warnings.warn(f"{path}: {note}", stacklevel=2)
+        logging.getLogger("blinkpilot").warning("%s: %s", path, note)
     return replayer.prepare(recording)
 
 

@@ -52,7 +52,9 @@ def without(count, *spans):
 def openbci(signal, keep=slice(None), times_s=None, counter=None):
     count, top = len(signal), "%OpenBCI Raw EEG Data\n%Number of channels = 8\n%Sample Rate = 250.0 Hz"
     times = [clock(time_s) for time_s in (stamps(count, 250, 120) if times_s is None else times_s)]
-    return text(top, np.arange(count) % 256 if counter is None else counter, signal, np.zeros((count, 3)), times, keep=keep)
+    return text(
+        top, np.arange(count) % 256 if counter is None else counter, signal, np.zeros((count, 3)), times, keep=keep
+    )
 
 
 def brainflow(signal, width, counter, times_s, *added, keep=slice(None)):

@@ -27,21 +27,28 @@ def notes(recording):
     return "; ".join(recording.notes)
 
 
-def replayed(path, **hints):
-    with pytest.warns(UserWarning, match=path.name) as warned:
+@pytest.fixture
+def replayed(caplog):
+    def replayed(path, **hints):
         events = list(blinkpilot.replay(path, **hints))
-    names = [event.name for event in events if isinstance(event, Gesture)]
-    return names, any(isinstance(event, Fault) for event in events), " ".join(str(each.message) for each in warned)
+        names = [event.name for event in events if isinstance(event, Gesture)]
+        return names, any(isinstance(event, Fault) for event in events), caplog.text
+
+    return replayed
 
 
-def early_heading():
-    lines = text(f"{MUSE},Right AUX", TIMES_S, FOUR, [0.0] * 2560, [0] * 1200 + list(codes(1360))).splitlines(True)
-    return lambda short: "".join([lines[0], *(line[:-3] + "\n" for line in lines[1:short]), *lines[short:]])
+def early_heading(short):
+    lines = text(f"{MUSE},Right AUX", TIMES_S, FOUR, [0.0] * 2560, [0] * 1200 + list(codes(1360))).splitlines(
+        keepends=True
+    )
+    return "".join([lines[0], *(line[:-3] + "\n" for line in lines[1:short]), *lines[short:]])
 
 
 def biosemi():
     status = ("Status", "Boolean", -262144, 262143, np.repeat(codes(100), 25) + 0x1CFF00)
-    return edf([*((name, "uV", -262144, 262143, 32 * EIGHT[:, at]) for at, name in enumerate(PLACES[:2])), status], 250, 24)
+    return edf(
+        [*((name, "uV", -262144, 262143, 32 * EIGHT[:, at]) for at, name in enumerate(PLACES[:2])), status], 250, 24
+    )
 
 
 def daisy():
@@ -55,13 +62,15 @@ def emotiv_edf():
 
 def labrecorder():
     cues = ("cues", "Markers", 0, ("cue",), TIMES_S[[640, 1280]], ["left", "right"])
-    return reported.xdf(cues, ("Muse", "ACC", 52, "XYZ", TIMES_S[:9], FOUR[:9, :3]), ("Muse", "EEG", 256, (), TIMES_S, FOUR))
+    return reported.xdf(
+        cues, ("Muse", "ACC", 52, "XYZ", TIMES_S[:9], FOUR[:9, :3]), ("Muse", "EEG", 256, (), TIMES_S, FOUR)
+    )
 
 
 READ = {  # the file, its rate, its channels, its signal, its labels, and part of a note
     "stim": (lambda: text(f"{MUSE},stim", TIMES_S, FOUR, codes(2560) * 1.0), 256, ELECTRODES, FOUR, "1 2 3", ""),
-    "early heading": (lambda: early_heading()(13), 256, ELECTRODES, FOUR, "1 2 3", "one more cell"),
-    "late column": (lambda: early_heading()(1100), 256, ELECTRODES, FOUR, "1 2 3", "one more cell"),
+    "early heading": (lambda: early_heading(13), 256, ELECTRODES, FOUR, "1 2 3", "one more cell"),
+    "late column": (lambda: early_heading(1100), 256, ELECTRODES, FOUR, "1 2 3", "one more cell"),
     "openvibe": (lambda: reported.openvibe(FOUR[:, 0]), 512, ("Electrode",), FOUR[:, :1], "33025 33026 32779", ""),
     "no records": (lambda: edf(PAIR, 250, records=0), 250, PLACES[:2], EIGHT[:, :2], "", "lists 0 records"),
     "card": (lambda: reported.card(EIGHT) + "%STOP AT\n00002710\n" + "\0" * 999, 250, PLACES, EIGHT, "", "250 Hz"),
@@ -83,7 +92,9 @@ READ = {  # the file, its rate, its channels, its signal, its labels, and part o
         *(256, ELECTRODES, FOUR, "", "subtracted 725"),
     ),
     "clock and contact": (
-        lambda: text("a,b,lsl_ts,pkg,fit", FOUR[:, :2], TIMES_S - 1.6e9, np.arange(2560) % 256, [100] * 9 + [75] * 2551),
+        lambda: text(
+            "a,b,lsl_ts,pkg,fit", FOUR[:, :2], TIMES_S - 1.6e9, np.arange(2560) % 256, [100] * 9 + [75] * 2551
+        ),
         *(256, ("a", "b"), FOUR[:, :2], "", "left out pkg, fit"),
     ),
 }
@@ -100,14 +111,14 @@ def test_it_is_read(load, case):
     assert "gaps" not in notes(recording)
 
 
-def test_lost_packets_do_not_turn_two_singles_into_a_double(save):
+def test_lost_packets_do_not_turn_two_singles_into_a_double(replayed, save):
     path = save(reported.openbci(blinks(250, 8, at_s=(5, 5.85)), reported.without(2500, (1310, 100))))
     names, fault, said = replayed(path)
     assert (open_recording(path).seconds, fault, set(names)) == (10, True, {"blink1"})
     assert "gaps, which come to 0.4 s" in said
 
 
-def test_the_openbci_guis_small_values_are_corrected_and_true_counts_are_not(save, load):
+def test_the_openbci_guis_small_values_are_corrected_and_true_counts_are_not(replayed, save, load):
     def bdf(stored):
         return edf([(f"EEG {at + 1}", "uV", -187500, 187500, values) for at, values in enumerate(stored.T)], 250, 24)
 
@@ -119,7 +130,7 @@ def test_the_openbci_guis_small_values_are_corrected_and_true_counts_are_not(sav
         assert_allclose(load(bdf((EIGHT + offset_uv) / reported.UV_PER_COUNT)).samples(), EIGHT + offset_uv, atol=0.03)
 
 
-def test_packets_of_zeros_do_not_cost_the_double_and_the_triple(save):
+def test_packets_of_zeros_do_not_cost_the_double_and_the_triple(replayed, save):
     signal = FOUR.copy()
     signal[1260:1272, [0, 3]] = signal[2004:2016, [0, 3]] = 0
     names, _, said = replayed(save(text(MUSE, TIMES_S, signal)))
@@ -136,7 +147,9 @@ def test_stamps_that_were_spread_evenly_show_what_is_missing(load):
 @pytest.mark.parametrize("name", ["out.edf", "out.csv"])
 def test_a_gap_is_still_mentioned_after_converting(save, tmp_path, capsys, name):
     path = save(text(MUSE, TIMES_S + 60 * (np.arange(2560) >= 1280), FOUR))
-    assert main(["convert", str(path), "-o", str(tmp_path / name)]) == main(["info", str(tmp_path / name), "--json"]) == 0
+    assert (
+        main(["convert", str(path), "-o", str(tmp_path / name)]) == main(["info", str(tmp_path / name), "--json"]) == 0
+    )
     summary = json.loads(capsys.readouterr().out)
     assert summary["seconds"] == 70
     assert "gaps, which come to 60 s" in summary["notes"][-1]
@@ -155,7 +168,7 @@ def test_channels_are_known_without_their_prefix_and_reference(load, save):
     assert load(reported.emotiv_pro(FIVE), channels=("AF3", "AF4")).info.channels == ("AF3", "AF4")
 
 
-def test_replay_takes_the_commands_hints(save):
+def test_replay_takes_the_commands_hints(replayed, save):
     path, labels = save(text("", FOUR[:, [0, 3]] / 1000)), save("onset,duration,label\n1,1,rest\n", "labels.csv")
     hints = {"rate": 256, "unit": "mV", "channels": ["TP9", "TP10"], "headset": "Muse", "annotations": str(labels)}
     assert replayed(path, **hints)[0] == ALL_THREE
