@@ -58,7 +58,13 @@ def test_a_split_that_cannot_be_made_says_what_to_record():
 
 @pytest.mark.parametrize("kind", ["auto", "person", "recording", "time", "stratified"])
 @pytest.mark.parametrize(
-    "files", [[["a"] * 9, ["b"] * 9], [["a", "pause"] * 9, ["b", "pause"] * 9], [["a"] * 9 + ["b"] * 9]]
+    "files",
+    [
+        [["a"] * 9, ["b"] * 9],
+        [["a", "pause"] * 9, ["b", "pause"] * 9],
+        [["a"] * 9 + ["b"] * 9],
+        [list("aaabaaabbbabbb")],
+    ],
 )
 def test_labels_that_the_file_or_the_clock_would_give_away_cannot_be_split(files, kind):
     with pytest.raises(BlinkpilotError):

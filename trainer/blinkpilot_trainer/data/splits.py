@@ -13,6 +13,7 @@ from blinkpilot_trainer.data.dataset import Dataset, Texts
 
 Fold = tuple[Indices, Indices]  # (training part, test part)
 _LEARNABLE_SHARE = 0.9  # of the examples must have their label in the part that their judge was trained on
+_MOST_CLOCK_SKILL = 0.6
 _TOUCH_S = 1e-6
 TAKE_TURNS = "Record the labels in turns, several times each, within one recording."
 
@@ -41,7 +42,7 @@ def split_of(data: Dataset, kind: str = "auto", folds: int | None = None, seed: 
         random = np.random.default_rng(seed) if shuffle or name != "stratified" else None
         part = _KINDS[name][0](data, folds or (3 if name == "stratified" else 5), random)
         split = Split(name, [_fold(data, part == number) for number in np.unique(part)])
-        if _can_learn(data, split) and not _file_tells_label(data, part):
+        if _can_learn(data, split) and not _is_given_away(data, part):
             return split
     if kind == "auto":
         raise SplitError(f"these examples leave nothing that could be held out. {TAKE_TURNS}")
@@ -66,12 +67,24 @@ def fewest_changes(data: Dataset) -> tuple[int, str, str]:
     return min(counts, default=(0, data.labels[0], "the others"))
 
 
-def _file_tells_label(data: Dataset, part: Indices) -> bool:
-    """Whether, among the recordings that lie on both sides, two labels could be told apart by their files alone."""
+def _is_given_away(data: Dataset, part: Indices) -> bool:
+    """Whether, in the recordings that lie on both sides, the file or the clock would tell labels apart."""
     recordings, parts = np.unique(np.unique(np.stack((data.recording, part)), axis=1)[0], return_counts=True)
     cut = data[np.isin(data.recording, recordings[parts > 1])]
     files = [set(cut.recording[cut.label == label].tolist()) for label in cut.labels]
-    return any(not first & second for first, second in combinations(files, 2))
+    if any(not first & second for first, second in combinations(files, 2)):
+        return True
+    return len(np.unique(cut.turn)) < len(cut) and _clock_skill(cut) > _MOST_CLOCK_SKILL
+
+
+def _clock_skill(data: Dataset) -> float:
+    """The share of the constant answer's errors that is saved by knowing which half of which file an example is in."""
+    last_s = np.zeros(data.recording.max() + 1)
+    np.maximum.at(last_s, data.recording, data.end_s)
+    counts = np.zeros((2 * len(last_s), len(data.labels)))
+    np.add.at(counts, (2 * data.recording + (2 * data.end_s > last_s[data.recording]), data.y(data.labels)), 1)
+    constant = counts.sum(axis=0).max()
+    return float(counts.max(axis=1).sum() - constant) / max(len(data) - constant, 1)
 
 
 def _fold(data: Dataset, tested: np.ndarray) -> Fold:

@@ -30,7 +30,7 @@ def _live(study: Study) -> list[ReportSection]:
     false, missed = ([each for each in study.commands.mistakes if each.is_false == wanted] for wanted in (True, False))
     chosen = _spread(false, max(_DRAWN // 2, _DRAWN - len(missed)))
     chosen += _spread(missed, _DRAWN - len(chosen))
-    text = f"{len(chosen)} of the {len(false)} false commands and {len(missed)} missed ones. Each is shaded."
+    text = f"False commands: {len(false)}. Missed commands: {len(missed)}. {len(chosen)} are drawn, each shaded."
     return [_section("Live mistakes", text, chosen, study.recipe)]
 
 

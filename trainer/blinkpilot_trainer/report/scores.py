@@ -17,9 +17,10 @@ def build(study: Study) -> list[ReportSection]:
 
 
 def _overall(study: Study, scores: Scores) -> ReportSection:
+    commonest = scores.by_label[scores.constant_label].n
     rows: list[tuple[object, ...]] = [
         ("Accuracy", scores.accuracy, _shown(scores.accuracy_interval)),
-        (f"Accuracy of always answering {scores.constant_label}", scores.constant, ""),
+        (f"Always answering {scores.constant_label}", f"{scores.constant:.3f} ({commonest} of {scores.n})", ""),
         ("Kappa", scores.kappa, _shown(scores.kappa_interval)),
         ("Right / wrong", f"{scores.right} / {scores.wrong}", ""),
     ]
