@@ -62,14 +62,13 @@ async def managed(request: web.Request) -> web.Response:
 
 @routes.get("/api/wifi")
 async def wifi(request: web.Request) -> web.Response:
-    device = _device(request)
-    return answer(await device.wifi.describe() | {"own_name": device.hotspot.name})
+    return answer(await _device(request).wifi.describe())
 
 
 @routes.post("/api/wifi/search")
 async def search(request: web.Request) -> web.Response:
     await _device(request).wifi.search()
-    return await wifi(request)
+    return answer(await _device(request).wifi.describe())
 
 
 @routes.post("/api/wifi/join")
@@ -117,7 +116,7 @@ async def take_time(request: web.Request) -> web.Response:
     context, phone = request.app[CONTEXT], await body_of(request, PhoneTime)
     offset_s = phone.unix_s - time.monotonic()  # which holds however long the wait, and if another phone comes first
     await at_rest(context, lambda: set_clock(context.data_path, offset_s + time.monotonic() - time.time(), phone.zone))
-    return await clock(request)
+    return answer(await read_clock())
 
 
 @routes.post("/api/shutdown")

@@ -53,6 +53,7 @@ class Wifi:
         stored = {name_of(ssid) for path, ssid in known.items() if not (self._trial and path == self._trial.path)}
         return {
             "link": link,
+            "own_name": self._hotspot.name,
             "changing": self._change is not None and not self._change.done(),
             "on_trial": self._trial is not None,
             "problem": self._problem,
@@ -192,6 +193,7 @@ class Wifi:
         return link.mode == "hotspot" and link.name != self._hotspot.name and str(link.name).startswith(NAME_PREFIX)
 
     def _is_unused(self) -> bool:
-        """Looking for home takes STOP out of reach for half a minute, so only beside a locked chair and no page."""
+        """Looking for home takes STOP out of reach for half a minute, so only with nothing armed and no page open."""
         status, used_s = self._context.chair.status, max(self._hotspot_s, self._context.watched_s)
-        return (status is None or status.state == "locked") and time.monotonic() - used_s > LOOK_FOR_HOME_S
+        cannot_move = status is None or status.state in ("locked", "keyboard")
+        return cannot_move and time.monotonic() - used_s > LOOK_FOR_HOME_S

@@ -94,7 +94,8 @@ async def _discovering_classic(adapter: Remote) -> AsyncIterator[None]:
 
 async def _appearing(adapter: Remote, address: str) -> tuple[str, dict[str, Any]]:
     """Waits to hear from it, as BlueZ forgets an unpaired device within a minute. Returns what is then known."""
-    path, device = "", {}
+    path = ""
+    device: dict[str, Any] = {}
     for _ in range(round(_APPEAR_S / _LOOK_EVERY_S)):
         known = (await devices_of(adapter)).items()
         path, device = next((entry for entry in known if entry[1]["Address"] == address), ("", {}))
