@@ -109,6 +109,6 @@ class PairingBluez(FakeBluez):
                     names = {"Address": device.address, "Name": device.name, "Alias": device.name}
                     state = {"Paired": False, "Trusted": False, "Connected": False}
                     self._add(path, _DEVICE, Adapter=self._adapter, Class=0x1F00, **names, **state)
-                self.objects[path][1]["RSSI"] = -55
+                self._change(path, RSSI=-55)  # which every client hears, whatever its filter
             elif path in self.objects:
                 self.objects[path][1].pop("RSSI", None)

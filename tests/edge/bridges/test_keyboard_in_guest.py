@@ -14,10 +14,14 @@ long = { key = "1", hold_s = 5 }
 """
 # An emulated processor on a busy machine can stall for longer than a Pi ever should.
 PATIENCE = "[Service]\nWatchdogSec=15\nTimeoutStopSec=120\n"
-CONTROLLERS = """systemd-run btvirt -L -l2
-until [[ -e /sys/class/bluetooth/hci1 ]]; do sleep 1; done
-systemctl start bluetooth
-until busctl get-property org.bluez /org/bluez/hci1 org.bluez.Adapter1 Powered 2>/dev/null; do sleep 1; done
+# The kernel gives a new controller 2 s to answer, which the emulator can miss.
+CONTROLLERS = """systemctl start bluetooth
+for _ in 1 2 3 4 5; do
+    systemctl stop controllers || true
+    systemd-run --unit controllers --nice -19 btvirt -L -l2
+    sleep 15
+    if (($(busctl tree --list org.bluez | grep -c 'hci[01]$') == 2)); then break; fi
+done
 """
 
 

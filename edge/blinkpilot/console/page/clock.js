@@ -41,5 +41,9 @@ export function clockPanel() {
     );
   }
   request("GET", "clock").then(show, (error) => fill(reading, note("warn", "", error.message)));
-  return h("div.stack", reading, button("", "Take the time from this phone", () => attempt(giveTime).then(show)));
+  return h(
+    "div.stack",
+    reading,
+    button("", "Take the time from this phone", () => attempt(giveTime).then(show)),
+  );
 }

@@ -7,8 +7,11 @@ const SEARCHING = "Searching. This takes about 10 seconds…";
 const NONE_FOUND = " Switch it on, bring it closer, and close any app that is connected to it. Then search again.";
 const PAIRING_MODE = "A MindWave may need its switch held up until its light flashes twice.";
 
+const placeOf = (address) => address.replace(/^[^:]*:|@ID$/g, "");
+
 export function pairingPanel() {
   const [link, progress, list] = [h("div"), h("div.stack", { role: "status" }), h("ul.list", { hidden: true })];
+  const inUse = h("span.soft.small");
   const search = button(".primary", "Search", () => during(SEARCHING, find));
 
   async function during(text, work) {
@@ -32,18 +35,33 @@ export function pairingPanel() {
     const choose = async () => {
       await request("PUT", "headset", { address, id: id.value }, 180_000);
       fill(list);
+      showInUse();
       return note("good", "", `${name} is now the headset in use.`);
     };
     return h(
       "li.row.spread",
-      h("span.name", h("strong", name), h("span.soft.small", address.replace(/^[^:]*:|@ID$/g, ""))),
+      h("span.name", h("strong", name), h("span.soft.small", placeOf(address))),
       needs_id && field("The four characters in its battery case", id),
       button("", "Pair", () => during(`Pairing with ${name}…`, choose), { "aria-description": name }),
     );
   }
 
+  const showInUse = () =>
+    request("GET", "headset").then(
+      ({ address }) => fill(inUse, placeOf(address ?? "")),
+      () => {},
+    );
+  showInUse();
+
   return {
-    element: h("div.stack", link, h("p", "Switch the headset on, and put it near."), search, progress, list),
+    element: h(
+      "div.stack",
+      h("div.row", link, inUse),
+      h("p", "Switch the headset on, and put it near."),
+      search,
+      progress,
+      list,
+    ),
     update({ chair }) {
       refill(link, chair?.connected, (up) => (up ? chip("good", "Connected") : chip("warn", "Not connected")));
     },

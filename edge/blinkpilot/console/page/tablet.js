@@ -78,9 +78,14 @@ export function tabletPanel(signal) {
     const { keyboard, in_menu, ...choice } = tablet;
     keys.hidden = !keyboard;
     refill(state, keyboard && { ...keyboard, pairing_s: Math.sign(keyboard.pairing_s) }, pairing);
-    refill(menu, Boolean(keyboard && !in_menu), (missing) => missing && button("", "Add “keyboard” to the menu", offer));
+    refill(
+      menu,
+      Boolean(keyboard && !in_menu),
+      (missing) => missing && button("", "Add “keyboard” to the menu", offer),
+    );
     refill(form, choice, keysForm);
   });
-  const about = "The wearer chooses “keyboard” in the menu. Their gestures then press keys on a tablet, and nothing moves.";
+  const about =
+    "The wearer chooses “keyboard” in the menu. Their gestures then press keys on a tablet, and nothing moves.";
   return h("div.stack", h("p", about), state, menu, keys);
 }

@@ -55,8 +55,7 @@ export function wifiPanel(signal) {
   const useOwn = () => change("hotspot", {}, `Starting ${ownName}.`, "Scan the card's first code to join it.");
 
   poll("wifi", signal, (wifi, error) => {
-    refill(status, [wifi?.link, wifi?.problem, error], () =>
-[
+    refill(status, [wifi?.link, wifi?.problem, error], () => [
       wifi && h("div", LINKS[wifi.link.mode](wifi.link)),
       (error ?? wifi.problem) && note("warn", "", error ?? wifi.problem),
     ]);
@@ -65,7 +64,13 @@ export function wifiPanel(signal) {
     if (!wifi.changing && !wifi.on_trial && performance.now() > changedMs + SETTLE_MS) fill(steps);
     form.update(wifi);
     refill(known, [wifi.known, wifi.link], ([names, link]) => [
-      names.length > 0 && [h("h3", "Networks that it knows"), h("ul.list", names.map((name) => knownRow(name, link)))],
+      names.length > 0 && [
+        h("h3", "Networks that it knows"),
+        h(
+          "ul.list",
+          names.map((name) => knownRow(name, link)),
+        ),
+      ],
     ]);
     refill(leave, wifi.link.mode === "home", (home) => home && button("", "Use its own Wi-Fi now", useOwn));
   });

@@ -68,7 +68,7 @@ class Wifi:
 
     async def join(self, name: str, password: str) -> None:
         """Returns once it has begun. A known network needs no password."""
-        seen = next((network for network in self._in_reach if name_of(network.ssid) == name), None)
+        seen = self._seen(name)
         ssid = seen.ssid if seen else name.encode()
         async with wifi_radio() as radio:
             known = [path for path, other in (await radio.known()).items() if other == ssid and not password]
@@ -187,6 +187,15 @@ class Wifi:
         if link.mode != "hotspot":
             seen = [network for network in await radio.in_reach() if network.ssid != self._hotspot.name.encode()]
             self._in_reach = seen or self._in_reach
+
+    def _seen(self, name: str) -> Network | None:
+        """A phone's keyboard adds capitals and spaces of its own, and curls apostrophes."""
+
+        def plain(text: str) -> str:
+            return text.strip().casefold().replace("’", "'")
+
+        alike = [network for network in self._in_reach if plain(name_of(network.ssid)) == plain(name)]
+        return min(alike, key=lambda network: name_of(network.ssid) != name, default=None)
 
     def _is_outdated(self, link: Link) -> bool:
         """Started under an earlier token."""

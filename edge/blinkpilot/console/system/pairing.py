@@ -48,7 +48,10 @@ async def search(settings: SourceSettings, seconds: float = SEARCH_S) -> Search:
         reach = await asyncio.to_thread(scan.headsets_in_reach, settings, seconds)
     if reach.problems and not problem:
         problem = "Bluetooth could not be searched. Try again, or switch the device off and on."
-    return Search([_headset(found) for found in reach.found if found.address.partition(":")[0] in _WORN], problem)
+    # The scan for Low Energy overhears our Classic one. Those found by Classic come last, and so stand.
+    worn = (found for found in reach.found if found.address.partition(":")[0] in _WORN)
+    by_place = {found.address.partition(":")[2]: _headset(found) for found in worn}
+    return Search(sorted(by_place.values(), key=lambda headset: headset.name), problem)
 
 
 async def pair(headset: Headset, adapter_name: str | None) -> None:

@@ -16,7 +16,7 @@ def test_a_search_switches_bluetooth_on_and_finds_both_kinds_of_headset_and_noth
     others = [Classic(), Classic("Loudspeaker", "20:68:9D:00:00:02")]
     with PairingBluez(bus, Muse([]), others, powered=False) as bluez:
         result = asyncio.run(search(SourceSettings(), seconds=0.5))
-    assert result == pairing.Search([Headset("muse:00:55:DA:B0:1A:2B", "Muse-1A2B", None, False), MINDWAVE])
+    assert result == pairing.Search([MINDWAVE, Headset("muse:00:55:DA:B0:1A:2B", "Muse-1A2B", None, False)])
     assert not {"Connect", "Pair"} & set(bluez.calls)
 
 

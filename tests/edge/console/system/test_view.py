@@ -26,6 +26,7 @@ def phone(browser, console):
     assert not faults
 
 
+@pytest.mark.slow
 def test_a_carer_joins_a_network_pairs_a_tablet_prints_the_card_and_shuts_down(bus, console, phone):
     site, routers = console.site, {MARKUP: {"password": "right password", "address": "127.0.0.1"}}
     site._start("keyboard", site.command("keyboard"))

@@ -72,7 +72,7 @@ def test_a_network_through_which_no_phone_comes_is_left_again(console, monkeypat
     monkeypatch.setattr(network, "TRIAL_S", 0.3)
     with mocked("NetworkManager", routers=ROUTERS):
         on(console, "hotspot", OWN.name)
-        console.ask("POST", "wifi/join", {"name": "Guests"})
+        console.ask("POST", "wifi/join", {"name": "guests "})
         assert "no phone reached it" in wait_until(lambda: console.ask("GET", "wifi")["problem"])
         assert on(console, "hotspot", OWN.name)["known"] == []
 

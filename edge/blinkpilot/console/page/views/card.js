@@ -20,8 +20,18 @@ function printed({ hotspot, console: away, home }) {
         line("Password", hotspot.password),
         h("p", "If the phone warns that there is no internet, choose to stay connected."),
       ),
-      step("console", "2. Open the console", h("p", h("code", away)), h("p", "If it does not open, turn mobile data off.")),
-      step("home", "At home, this code alone", h("p", h("code", home)), h("p", "On a network that it has joined, it has no Wi-Fi of its own.")),
+      step(
+        "console",
+        "2. Open the console",
+        h("p", h("code", away)),
+        h("p", "If it does not open, turn mobile data off."),
+      ),
+      step(
+        "home",
+        "At home, this code alone",
+        h("p", h("code", home)),
+        h("p", "On a network that it has joined, it has no Wi-Fi of its own."),
+      ),
     ),
     h("p", "Whoever has this card can stop it, change its settings and read its history. Keep it with the carer."),
   ];
@@ -37,5 +47,8 @@ export function open() {
     },
     (error) => fill(sheet, note("calm", "There is no card.", ` ${error.message}`)),
   );
-  return { element: h("div.stack", h("link", { rel: "stylesheet", href: "/page/card.css" }), print, sheet), update() {} };
+  return {
+    element: h("div.stack", h("link", { rel: "stylesheet", href: "/page/card.css" }), print, sheet),
+    update() {},
+  };
 }
