@@ -22,6 +22,7 @@ class Summary:
     recipe: str | None = None
     accuracy: float | None = None
     plays_the_game: bool = False
+    caution: str | None = None  # why to think twice before driving with it
 
 
 def summary_of(path: Path) -> Summary:
@@ -39,7 +40,7 @@ def _summary(path: Path, _version: str) -> Summary:
         return Summary(str(error).replace(str(path), path.name))
     refusal = bundle.manifest.unfit if bundle.counts_blinks else "it does not count blinks."
     plays = {"left", "right"} <= set(bundle.labels) <= {*DIRECTIONS, "rest"}
-    return Summary(refusal, bundle.recipe.name, bundle.manifest.scores.get("accuracy"), plays)
+    return Summary(refusal, bundle.recipe.name, bundle.manifest.scores.get("accuracy"), plays, bundle.caution)
 
 
 def title_of(model: str | Path | None) -> str:

@@ -45,13 +45,22 @@ function overridesCard({ overrides }, reset) {
 function modelCard(models, use) {
   const usable = models.filter((model) => !model.refusal);
   const inUse = usable.findIndex((model) => model.in_use);
+  const warning = h("div");
+  function warn() {
+    const caution = usable[choice.value]?.caution;
+    fill(warning, caution && note("warn", "Take care.", ` ${capital(caution)}.`));
+    warning.hidden = !caution;
+  }
   const choice = select(
     usable.map((model, place) => [place, model.title]),
     inUse,
+    { onchange: warn },
   );
+  warn();
   return card(
     "Model",
     field("The model that recognises blinks", choice),
+    warning,
     h("div.row", button("", "Use this model", () => use(usable[choice.value].name))),
   );
 }
