@@ -11,9 +11,10 @@ from blinkpilot.features import Row
 from blinkpilot.gestures.peaks import Peak, PeakFinder, PeakOptions
 from blinkpilot.gestures.run_features import RunFeatures
 from blinkpilot.gestures.sign import SPAN_S, STRIDE_S, SignFinder, contradiction
-from blinkpilot.models.recipe import Recipe
+from blinkpilot.models.recipe import BLINK_CHANNEL, Recipe
 from blinkpilot.pipeline.blink_signal import BlinkSignal
 from blinkpilot.pipeline.channels import blink_channels, blink_sign
+from blinkpilot.pipeline.frontend import pick_channels
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.profiles import profile_of
 from blinkpilot.stream import Floats, StreamInfo
@@ -49,9 +50,7 @@ class RunFinder:
 
     def __init__(self, recipe: Recipe, info: StreamInfo, blink: BlinkSettings, start_s: float = 0.0) -> None:
         self.options = peak_options(recipe)
-        self.columns = blink_channels(info, blink)
-        same_headset = self.options.headset is None or profile_of(self.options.headset) == profile_of(info.headset)
-        self.sign = blink_sign(info, blink, self.options.sign if same_headset else None)
+        self.columns, self.sign = _columns_and_sign(recipe, self.options, info, blink)
         self.sign_finder = SignFinder(recipe.rate_hz)
         self._sign_is_given, self._sign_is_set, self._warned = bool(self.sign), blink.sign != "auto", False
         self._signal = BlinkSignal(recipe, info, self.columns, start_s)
@@ -101,6 +100,15 @@ class RunFinder:
         less_first = self._features(strong[1:], *setting) if len(strong) in (3, 4) else None
         self._features.history.add(strong)
         return Run(t, tuple(map(self._time_of, strong)), tuple(peak.size_uv for peak in strong), features, less_first)
+
+
+def _columns_and_sign(
+    recipe: Recipe, options: PeakOptions, info: StreamInfo, blink: BlinkSettings
+) -> tuple[list[int], int]:
+    if recipe.channels != (BLINK_CHANNEL,):  # a channel of the recipe's own is read as it is
+        return pick_channels(recipe, info, blink)[0], 1
+    same_headset = options.headset is None or profile_of(options.headset) == profile_of(info.headset)
+    return blink_channels(info, blink), blink_sign(info, blink, options.sign if same_headset else None)
 
 
 def _noise_uv(wave: Floats, rate_hz: float) -> float:

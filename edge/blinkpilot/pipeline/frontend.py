@@ -25,7 +25,7 @@ class Frontend:
 
     def __init__(self, recipe: Recipe, info: StreamInfo, blink: BlinkSettings, start_s: float = 0.0) -> None:
         require_usable_rate(info.rate_hz)
-        self.columns, self._blink_sign = _pick_channels(recipe, info, blink)
+        self.columns, self._blink_sign = pick_channels(recipe, info, blink)
         self._columns, width = np.array(self.columns), len(recipe.channels)
         self._hop, self._source_hz, self._start_s = recipe.hop, info.rate_hz, start_s
         self._resampler = Resampler(info.rate_hz, recipe.rate_hz, recipe.resample_lobes)
@@ -63,7 +63,7 @@ class Frontend:
         return block - (sums[:, size:] - sums[:, :hop]) / counts
 
 
-def _pick_channels(recipe: Recipe, info: StreamInfo, blink: BlinkSettings) -> tuple[list[int], int]:
+def pick_channels(recipe: Recipe, info: StreamInfo, blink: BlinkSettings) -> tuple[list[int], int]:
     """The source's columns, and the sign to average them with (0 to keep them apart)."""
     if recipe.channels == (BLINK_CHANNEL,):
         return blink_columns(info, blink)
