@@ -133,19 +133,14 @@ write_config() {
     setup write "$checkout/deploy/examples/${profile:-wheelchair}.toml" $config "$headset"
 }
 
-# LSL's libraries are large, and it needs sockets that the daemon is otherwise denied.
-provide_for_the_source() {
-    local drop_in=$unit_folder/$daemon.d/lsl.conf kind
-    kind=$(setup kind $config)
-    if [[ $kind != lsl ]]; then
-        rm -f $drop_in
-        return
-    fi
-    if [[ ! -e $release/with-lsl ]]; then
-        pip_install "${checkout}[lsl]" || fail "pip could not install LSL's libraries. Check the network."
-        touch "$release/with-lsl"
-    fi
-    install -Dm644 "$checkout/deploy/lsl.conf" $drop_in
+# Settings that cannot be read are left for check_release to report.
+reads_lsl() { [[ $(setup kind $config 2>/dev/null) == lsl ]]; }
+
+# LSL's libraries are large, so only those who use it get them.
+add_lsl_libraries() {
+    [[ ! -e $release/with-lsl ]] || return 0
+    pip_install "${checkout}[lsl]" || fail "pip could not install LSL's libraries. Check the network."
+    touch "$release/with-lsl"
 }
 
 check_release() {
@@ -158,6 +153,8 @@ prepare_system() {
     install -Dm644 "$checkout/deploy/99-blinkpilot.rules" /etc/udev/rules.d/99-blinkpilot.rules
     install -Dm644 "$checkout/deploy/polkit.rules" /etc/polkit-1/rules.d/50-blinkpilot.rules
     install -m755 "$checkout/deploy/uninstall.sh" $prefix/uninstall.sh
+    local drop_in=$unit_folder/$daemon.d/lsl.conf
+    if reads_lsl; then install -Dm644 "$checkout/deploy/lsl.conf" $drop_in; else rm -f $drop_in; fi
     if [[ -e $boot_config ]]; then write_boot_settings; fi
     if has_systemd; then
         udevadm control --reload && udevadm trigger --action=add --subsystem-match={gpio,pwm,usb-serial}
@@ -256,8 +253,8 @@ add_user
 release=$prefix/releases/$(release_name)
 build_release
 write_config
+if reads_lsl; then add_lsl_libraries; fi
 check_release
-provide_for_the_source
 prepare_system
 prepare_wifi
 start_release

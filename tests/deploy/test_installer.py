@@ -42,10 +42,10 @@ def test_install_twice_upgrade_and_uninstall(debootstrap, tmp_path, suite, pytho
             pi.write("/usr/lib/python3/dist-packages/_lgpio.cpython-313-aarch64-linux-gnu.so", "")
         installs(pi, python)
         changes_nothing_the_second_time(pi)
-        follows_the_wiring_with_its_boot_settings(pi)
-        provides_for_lsl_only_while_it_is_the_source(pi)
         upgrades(pi)
-        if python == "3.13":  # each build takes minutes, and this part does not depend on the Python
+        if python == "3.13":  # each build takes minutes, and these parts do not depend on the Python
+            follows_the_wiring_with_its_boot_settings(pi)
+            provides_for_lsl_only_while_it_is_the_source(pi)
             goes_back_when_an_upgrade_does_not_start(pi)
         uninstalls(pi)
     finally:
