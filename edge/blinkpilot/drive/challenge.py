@@ -19,6 +19,7 @@ PATIENCE_S = 2.0  # blinks put a prompt off for no longer than this
 MOST_BREAKS = 3
 _DELAY_S = (1.0, 2.5)  # from the last peak of one answer to the next prompt
 _SOONEST_S = 0.7
+_STARTLE_SIZE = 0.85
 _MISS_COSTS = 2  # right answers
 
 
@@ -88,33 +89,37 @@ class Challenge:
         return gestures[min(self._score, len(gestures) - 1)]
 
     def _accept(self, burst: Burst, took_s: float) -> None:
-        t, wearer, demand = burst.t, self._wearer, self.demand
-        if demand.purpose == "go" and self._breaks_owed > 0 and not wearer.out_of_step:
+        t, wearer, demand, count = burst.t, self._wearer, self.demand, int(self._wanted[-1])
+        if demand.purpose == "go" and self._breaks_owed > 0 and not wearer.out_of_step[0]:
             if self._breaks_owed == MOST_BREAKS and self._answers:
                 self._miss(t)
                 return
             self._breaks_owed = min(self._breaks_owed + 1, MOST_BREAKS)  # this is how blinking on looks
-        elif demand.purpose == "go" or self._answers:  # any pause may come before the gesture that begins arming
-            self._breaks_owed -= wearer.out_of_step
+        elif demand.purpose == "go":  # it follows its triple too closely for any but the pause to differ
+            self._breaks_owed -= 1
+        elif self._answers:  # any pause may come before the gesture that begins arming
+            self._breaks_owed -= all(wearer.out_of_step)
         self._events.append(Answer(t, demand.purpose, True))
         wearer.charge(t, -1)
         self._score, self._answers = self._score + 1, self._answers + 1
         self.slowest_s = max(self.slowest_s, took_s)
-        self._needed = max(self._needed, wearer.answers_needed(t, demand.risk, self.slowest_s))
+        # A habitual triple can pass for a startle and a double. A real startle is the smaller blink.
+        doubtful = len(burst.sizes_uv) > count and burst.sizes_uv[0] > _STARTLE_SIZE * min(burst.sizes_uv[1:])
+        self._needed = max(self._needed, wearer.answers_needed(t, demand.risk, self.slowest_s) + 2 * doubtful)
         owed = self._needed - self._score
         if max(owed, self._breaks_owed) <= 0:
             self.passed = True
         elif self._breaks_owed >= max(owed, 1):
-            self._wait(max(t, burst.peaks_t[-1] + self._delay_out_of_step_s(took_s)))
+            self._wait(max(t, burst.peaks_t[-1] + self._delay_out_of_step_s(burst, took_s)))
         else:
             self._wait(max(t, burst.peaks_t[-1] + self._chance.between(*_DELAY_S)))
 
-    def _delay_out_of_step_s(self, took_s: float) -> float:
+    def _delay_out_of_step_s(self, burst: Burst, took_s: float) -> float:
         """A delay after which an answer as quick as the last one comes well off the beat."""
-        pause_s = self._wearer.pause_s
-        if (early_s := 0.55 * pause_s - took_s) >= _SOONEST_S:
+        (pause_s, period_s), length_s = self._wearer.beat, burst.peaks_t[-1] - burst.peaks_t[0]
+        if (early_s := min(0.6 * pause_s, 0.63 * period_s - length_s) - took_s) >= _SOONEST_S:
             return self._chance.between(_SOONEST_S, min(early_s, _DELAY_S[1]))
-        return 1.7 * pause_s - took_s + self._chance.between(0.0, 0.6)
+        return max(1.6 * pause_s, 1.5 * period_s - length_s) - took_s + self._chance.between(0.0, 0.5)
 
     def _miss(self, t: float) -> None:
         """One slip need not undo a long proof."""

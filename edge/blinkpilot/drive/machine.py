@@ -19,7 +19,7 @@ from blinkpilot.drive.wearer import STARTLE_S, Wearer
 from blinkpilot.events import Blink, Burst, Call, Drive, Event, Gesture, Halt, Key, Prompt, Say, State
 
 SAME_PEAK_S = 0.1  # two detectors may time one peak this far apart
-_RISK_TO_ARM, _RISK_AFTER_STOP, _RISK_TO_GO = 1e-3, 0.03, 0.1
+_RISK_TO_ARM, _RISK_TO_GO, _RISK_IF_HARMLESS = 1e-3, 0.03, 0.2
 _CALM_PER_S = 0.001  # with less habit than this, a well-recognised triple needs no confirming
 # The menu waits, or its next offer would cut these short.
 _CALLING_S = 4.0
@@ -130,7 +130,7 @@ class Machine:
         elif isinstance(task, Menu) and (item := task.chosen_by(burst)):
             self._challenge(self._proof_to_take(item), t, burst.peaks_t[-1])
         elif self.state == "keyboard" and len(burst.peaks_t) > 3:
-            self._challenge(Demand("leave", ("blink2",), _RISK_TO_GO, breaks=0), t, burst.peaks_t[-1])
+            self._challenge(Demand("leave", ("blink2",), _RISK_IF_HARMLESS, breaks=0), t, burst.peaks_t[-1])
         elif self.state == "moving":  # it was a startle and an answer, or else its gesture is about to stop the chair
             self._wearer.charge(t, -1)
         elif self.state == "armed":
@@ -218,11 +218,11 @@ class Machine:
         self._unasked += 1 if len(burst.peaks_t) <= 3 else 2
 
     def _proof_to_take(self, item: str) -> Demand:
-        if not (self._halted and self._settings.moves(item)):
-            return Demand("go", ("blink2",), _RISK_TO_GO, item)
-        # Blinking on in doubles could both choose and confirm, where the gesture to go is a double.
+        if not self._settings.moves(item):
+            return Demand("go", ("blink2",), _RISK_IF_HARMLESS, item, breaks=0)
+        # Where the gesture to go is a double, blinking on in doubles could both choose and confirm.
         breaks = MOST_BREAKS if self._unasked > 1 else 2 if self._settings.go == "blink2" else 1
-        return Demand("go", ("blink2",), _RISK_AFTER_STOP, item, breaks)
+        return Demand("go", ("blink2",), _RISK_TO_GO, item, breaks)
 
     def _challenge(self, demand: Demand, t: float, ended_t: float) -> None:
         self.task = Challenge(demand, self._settings, self._wearer, self._chance, self._events)

@@ -1,6 +1,7 @@
 """What the chair has noticed about its wearer's blinking, and how much proof that calls for."""
 
-from math import ceil, exp, inf, log
+from math import ceil, exp, inf, log, sqrt
+from typing import NamedTuple
 
 from blinkpilot.events import Burst
 
@@ -11,6 +12,7 @@ STILL_S = 0.6  # a sign keeps this far from a blink, or the reaction to it would
 
 _MEMORIES_S = (15.0, 120.0)  # a flurry counts at once, and a steady habit for minutes
 _CALM_PER_S = 0.02  # assumed of everyone, as the first double of a flurry gives no warning
+_FLURRY_PER_S = 0.4  # bursts come in flurries, so a recent one speaks for a rate between its own and this
 _HIGHEST_CHANCE = 0.55  # or someone who blinks all the time could never give proof enough
 
 
@@ -22,17 +24,28 @@ def reaction_s(burst: Burst, sign_t: float, count: int) -> float:
     return peaks_t[0] - sign_t if len(peaks_t) == count else -inf
 
 
+def _unlike(one_s: float, other_s: float) -> bool:
+    return min(one_s, other_s) < OUT_OF_STEP * max(one_s, other_s)
+
+
+class Beat(NamedTuple):
+    """When a burst began."""
+
+    pause_s: float  # after the end of the one before
+    period_s: float  # after its start
+
+
 class Wearer:
     """`usual_per_min` and `usual_reaction_s` come from calibration, and `habit` from `habit_at` of an earlier one."""
 
     def __init__(self, usual_per_min: float, usual_reaction_s: float, t: float, habit: tuple[float, ...]) -> None:
         self.usual_reaction_s = usual_reaction_s
         self.slowest_s = usual_reaction_s  # of the answers that last armed the chair
-        self.pause_s = inf  # before the latest burst
-        self.out_of_step = False  # that pause was unlike the one before it
+        self.beat = Beat(inf, inf)  # of the latest burst
+        self.out_of_step = (False, False)  # whether each part of that was unlike the one before
         self._usual_per_s = usual_per_min / 60
         self._habit, self._habit_t = habit or (0.0,) * len(_MEMORIES_S), t
-        self._burst_end_t = -inf
+        self._peaks_t: tuple[float, ...] = (-inf,)
 
     def habit_at(self, t: float) -> tuple[float, ...]:
         """The unasked bursts that each memory still holds."""
@@ -45,9 +58,9 @@ class Wearer:
 
     def blinked(self, burst: Burst) -> None:
         """Every burst counts as habit, until `charge(t, -1)` says that it was asked for."""
-        before_s, self.pause_s = self.pause_s, burst.peaks_t[0] - self._burst_end_t
-        self.out_of_step = min(before_s, self.pause_s) < OUT_OF_STEP * max(before_s, self.pause_s)
-        self._burst_end_t = burst.peaks_t[-1]
+        beat = Beat(burst.peaks_t[0] - self._peaks_t[-1], burst.peaks_t[0] - self._peaks_t[0])
+        self.out_of_step = (_unlike(beat.pause_s, self.beat.pause_s), _unlike(beat.period_s, self.beat.period_s))
+        self.beat, self._peaks_t = beat, burst.peaks_t
         self.charge(burst.t, 1)
 
     def charge(self, t: float, bursts: int) -> None:
@@ -55,5 +68,8 @@ class Wearer:
 
     def answers_needed(self, t: float, risk: float, within_s: float) -> int:
         """How many answers in a row, each as quick as `within_s`, habit would give with no more than this chance."""
-        chance = min((_CALM_PER_S + self.habit_per_s(t)) * max(within_s, 1.0), _HIGHEST_CHANCE)
+        window_s, flurry_per_s = max(within_s, 1.0), sqrt(_FLURRY_PER_S * self.habit_at(t)[0] / _MEMORIES_S[0])
+        # A slow answer is weak twice over: habit has longer to give it, and it is less like a reaction.
+        per_s = max(_CALM_PER_S * window_s, flurry_per_s, self.habit_per_s(t))
+        chance = min(per_s * window_s, _HIGHEST_CHANCE)
         return ceil(log(risk) / log(chance))
