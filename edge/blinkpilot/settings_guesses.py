@@ -43,7 +43,9 @@ def _about_a_rule(lines: Sequence[str], place: str, problem: str) -> str:
     inside = [(number, each) for number, each in places(lines) if each.startswith(place)]
     quoted = re.findall(r"'([^']+)'", problem)
     for word in words:
-        named = [n for n, each in inside if f".{re.sub(r'.[0-9]+]', '', each)}".endswith(f".{word}") and "=" in lines[n - 1]]
+        named = [
+            n for n, each in inside if f".{re.sub(r'.[0-9]+]', '', each)}".endswith(f".{word}") and "=" in lines[n - 1]
+        ]
         if named:
             return pointer(lines, next((n for n in named if any(text in lines[n - 1] for text in quoted)), named[0]))
     found = line_of(lines, place) if place else None

@@ -9,6 +9,7 @@ from blinkpilot.simulation.driver import Goal
 from tests.benchmarks.spliced_wearer import RATE_HZ, STEP
 
 FULL_SPEED_M_S, TRACK_M = 1.0, 0.55
+HALF_A_BEAR_DEG = 6.0
 STOP_TAKES_S = 0.65  # from deciding on a double to its second blink
 
 
@@ -74,13 +75,17 @@ class Journey:
         return -(east * cos(way) + north * sin(way)), north * cos(way) - east * sin(way), askew
 
     def _error_deg(self):
+        """A wearer knows which way their chair pulls, and allows for it."""
         ahead_m, aside_m, askew = self._place()
-        return degrees(askew + atan2(aside_m, min(max(ahead_m, 1.0), 6.0)))
+        aim_m = min(max(ahead_m, 1.0), 8.0)
+        return degrees(askew + atan2(aside_m, aim_m) + self._veer * aim_m / 2)
 
     def _choose(self):
         error_deg, goals = self._error_deg(), self._ride.driver.goals
         side = "right" if error_deg > 0 else "left"
-        goal = Goal(side if abs(error_deg) > 25 else f"bear {side}" if abs(error_deg) > 4.5 else "forward", 999)
+        goal = Goal(
+            side if abs(error_deg) > 25 else f"bear {side}" if abs(error_deg) > HALF_A_BEAR_DEG else "forward", 999
+        )
         if list(goals) != [goal]:
             goals.clear()
             goals.append(goal)
@@ -97,7 +102,9 @@ class Journey:
             look_m = min(ahead_m, 1.5)
             room_m = leg.room_m if look_m == ahead_m else 0.6
             astray = (
-                ahead_m > 0.8 and abs(aside_m + look_m * sin(askew)) > 0.9 * room_m and abs(self._error_deg()) > 4.5
+                ahead_m > 0.8
+                and abs(aside_m + look_m * sin(askew)) > 0.9 * room_m
+                and abs(self._error_deg()) > HALF_A_BEAR_DEG
             )
             straight = left == right and left * per_s > 0.45
             stop = (astray and straight) or (leg.corner and ahead_m < (left + right) / 2 * per_s * self._lead_s)

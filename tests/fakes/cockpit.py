@@ -35,7 +35,7 @@ class Cockpit:
         t, count = peaks[-1] + reported_s, len(peaks)
         self.hear(Burst(t, tuple(peaks), (100.0,) * count, shaped and count <= 3))
         if recognised and count <= 3:
-            self.hear(Gesture(t, f"blink{count}", 0.9, peaks[0], peaks[-1]))
+            self.hear(Gesture(t, f"blink{count}", 0.99, peaks[0], peaks[-1]))
         return t
 
     def next_prompt(self):
@@ -70,6 +70,7 @@ class Cockpit:
         self.blinks(2, at=4)
         self.blinks(2, at=7.25)
         assert self.machine.state == "armed"
+        self.machine._wary = False  # as after a first motion, so that a calm wearer's choice needs no confirming
         self.events.clear()
         return self
 

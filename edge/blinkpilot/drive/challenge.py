@@ -19,6 +19,7 @@ PATIENCE_S = 2.0  # blinks put a prompt off for no longer than this
 MOST_BREAKS = 3
 _DELAY_S = (1.0, 2.5)  # from the last peak of one answer to the next prompt
 _SOONEST_S = 0.7
+_IN_STEP, _IN_STEP_TO_GO = 0.72, 0.8  # a confirmation follows too closely to be further off the beat
 _STARTLE_SIZE = 0.85
 _MISS_COSTS = 2  # right answers
 
@@ -73,14 +74,15 @@ class Challenge:
 
     def burst(self, burst: Burst) -> bool:
         """Whether it was the answer. What began too soon to be a reaction is no miss: it has been counted as habit."""
-        if not self.prompt:
-            return False
-        took_s = reaction_s(burst, self.prompt.t, int(self._wanted[-1]))
+        prompt_t = self.prompt.t if self.prompt else inf
+        took_s = reaction_s(burst, prompt_t, int(self._wanted[-1]))
         if QUICKEST_S <= took_s <= self._answer_s:
             self._accept(burst, took_s)
             return True
-        if burst.peaks_t[0] >= self.prompt.t + QUICKEST_S:
+        if burst.peaks_t[0] >= prompt_t + QUICKEST_S:
             self._miss(burst.t)
+        elif self.demand.purpose == "go" and self._breaks_owed > 0:
+            self._breaks_owed = MOST_BREAKS
         return False
 
     @property
@@ -90,15 +92,15 @@ class Challenge:
 
     def _accept(self, burst: Burst, took_s: float) -> None:
         t, wearer, demand, count = burst.t, self._wearer, self.demand, int(self._wanted[-1])
-        if demand.purpose == "go" and self._breaks_owed > 0 and not wearer.out_of_step[0]:
-            if self._breaks_owed == MOST_BREAKS and self._answers:
-                self._miss(t)
-                return
-            self._breaks_owed = min(self._breaks_owed + 1, MOST_BREAKS)  # this is how blinking on looks
-        elif demand.purpose == "go":  # it follows its triple too closely for any but the pause to differ
-            self._breaks_owed -= 1
-        elif self._answers:  # any pause may come before the gesture that begins arming
-            self._breaks_owed -= all(wearer.out_of_step)
+        if demand.purpose != "go":
+            # Any pause may come before the gesture that begins arming, so the first answer has no rhythm to break.
+            self._breaks_owed -= self._answers > 0 and max(wearer.likeness) < _IN_STEP
+        elif wearer.likeness.pause_s < _IN_STEP_TO_GO:
+            self._breaks_owed -= took_s <= wearer.quick_s
+        elif self._breaks_owed > 0 and self._answers:  # in step again: this is how blinking on looks
+            self._breaks_owed = MOST_BREAKS
+            self._miss(t)
+            return
         self._events.append(Answer(t, demand.purpose, True))
         wearer.charge(t, -1)
         self._score, self._answers = self._score + 1, self._answers + 1

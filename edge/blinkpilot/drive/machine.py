@@ -19,8 +19,8 @@ from blinkpilot.drive.wearer import STARTLE_S, Wearer
 from blinkpilot.events import Blink, Burst, Call, Drive, Event, Gesture, Halt, Key, Prompt, Say, State
 
 SAME_PEAK_S = 0.1  # two detectors may time one peak this far apart
-_RISK_TO_ARM, _RISK_TO_GO, _RISK_IF_HARMLESS = 1e-3, 0.03, 0.2
-_CALM_PER_S = 0.001  # with less habit than this, a well-recognised triple needs no confirming
+_RISK_TO_ARM, _RISK_TO_GO, _RISK_IF_HARMLESS = 1e-3, 0.1, 0.2
+_CALM_PER_S, _SURE = 0.001, 0.99  # with less habit than the one, a triple as sure as the other needs no confirming
 # The menu waits, or its next offer would cut these short.
 _CALLING_S = 4.0
 _SPEAKING_S = 0.08  # for each character of a phrase
@@ -35,8 +35,8 @@ class Machine:
         self._limit_t = inf  # when the state ends by itself
         self._rest_t = -inf  # nothing that was begun earlier starts anything
         self._blocked: tuple[str, ...] = ()
-        self._halted = False  # the wearer has stopped it, or tried to, since it was armed or last started
-        self._unasked = 0  # bursts in that time that led to nothing. One is the stop, and more are blinking on.
+        self._wary = False  # since the last start it has been armed, or the wearer has stopped it or tried to
+        self._unasked = 0  # bursts since then that led to nothing. One is the stop, and more are blinking on.
 
     @property
     def offer(self) -> str | None:
@@ -92,7 +92,7 @@ class Machine:
         self._rest_t = nextafter(t, inf)
 
     def arm(self, t: float) -> None:
-        self._halted, self._unasked = False, 0
+        self._wary, self._unasked = False, 0
         self._open_menu(t)
 
     def block(self, t: float, directions: Collection[str]) -> None:
@@ -110,7 +110,7 @@ class Machine:
     def halt(self, halt: Halt) -> None:
         """The blinks that started the motion are no order to stop it."""
         if self.state == "moving" and halt.began_t > self.accepted_t + SAME_PEAK_S:
-            self._halted = True
+            self._wary = True
             self.stop(halt.t, halt.reason)
 
     def burst(self, burst: Burst, may_arm: bool) -> str | None:
@@ -150,7 +150,8 @@ class Machine:
         elif self.state == "locked":
             self._begin(gesture, may_arm)
         elif self.state == "armed" and isinstance(task, Challenge) and gesture.name == settings.go:
-            doubtful = shared or self._halted or settings.go == "blink2" or self._wearer.habit_per_s(t) > _CALM_PER_S
+            doubtful = shared or self._wary or settings.go == "blink2" or self._wearer.habit_per_s(t) > _CALM_PER_S
+            doubtful = doubtful or gesture.confidence < _SURE
             if self.at_rest_since(gesture.began_t) and not (doubtful and settings.moves(task.demand.item)):
                 return self.take(t, task.demand.item)
         return None
@@ -172,7 +173,7 @@ class Machine:
         elif item == "keyboard" and settings.keyboard:
             self._enter("keyboard", t, None, t + settings.keyboard_idle_s)
         elif settings.moves(item) and not is_blocked(item, self._blocked):
-            self._halted, self._unasked = False, 0
+            self._wary, self._unasked = False, 0
             self._events.append(Drive(t, item))
             motion = Motion(item, settings, self._wearer, self._chance, self._events, t)
             self._enter("moving", t, motion, motion.limit_t)
@@ -214,7 +215,7 @@ class Machine:
         """The burst that stopped the motion, or that came too late to, is no habit."""
         if not self._unasked and burst.peaks_t[0] < self._rest_t:
             self._wearer.charge(burst.t, -1)
-        self._halted = True
+        self._wary = True
         self._unasked += 1 if len(burst.peaks_t) <= 3 else 2
 
     def _proof_to_take(self, item: str) -> Demand:
@@ -247,6 +248,7 @@ class Machine:
         elif purpose == "arm":
             self._wearer.slowest_s = challenge.slowest_s
             self.arm(t)
+            self._wary = True  # a flurry that was lucky enough to arm it may well go on
         else:
             self._events.append(Call(t))
             self.lock(t)

@@ -25,7 +25,7 @@ class Motion:
     ) -> None:
         self.item, self._settings, self._chance, self._events, self._began_t = item, settings, chance, events, t
         # Natural blinks answer a check-in too, so the time to answer is no longer than this wearer needs.
-        self._answer_s = max(1.0, 1.5 * wearer.slowest_s)
+        self._answer_s = wearer.quick_s
         self.prompt: Prompt | None = None
         self.checked_t = -inf  # when the latest check-in was sounded
         self.unanswered = False

@@ -38,7 +38,7 @@ class DriveSettings(Section, frozen=True):
     turn_s: MotionSeconds = 2.0
     cruise_s: Annotated[float, Meta(ge=0, le=120)] = 0.0  # if set, forward goes on so long while check-ins are answered
     check_s: Annotated[float, Meta(ge=2, le=8)] = 4.0
-    bear_s: Annotated[float, Meta(ge=0, le=3)] = 1.0
+    bear_s: Annotated[float, Meta(ge=0, le=3)] = 1.25
     call: bool = True
     call_switch: Name | None = None  # None is the switch named "bell", if there is one
     phrases: Annotated[tuple[Phrase, ...], Meta(max_length=12)] = ()

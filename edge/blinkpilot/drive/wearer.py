@@ -7,7 +7,6 @@ from blinkpilot.events import Burst
 
 QUICKEST_S = 0.25  # from a sign to the first peak of a reaction to it
 STARTLE_S = 0.35  # a blink that a tone sets off has peaked by then
-OUT_OF_STEP = 0.72  # a pause this share of the one before, or less, belongs to no steady rhythm; nor does the reverse
 STILL_S = 0.6  # a sign keeps this far from a blink, or the reaction to it would run into that blink
 
 _MEMORIES_S = (15.0, 120.0)  # a flurry counts at once, and a steady habit for minutes
@@ -24,8 +23,8 @@ def reaction_s(burst: Burst, sign_t: float, count: int) -> float:
     return peaks_t[0] - sign_t if len(peaks_t) == count else -inf
 
 
-def _unlike(one_s: float, other_s: float) -> bool:
-    return min(one_s, other_s) < OUT_OF_STEP * max(one_s, other_s)
+def _likeness(one_s: float, other_s: float) -> float:
+    return 0.0 if inf in (one_s, other_s) else min(one_s, other_s) / max(one_s, other_s, QUICKEST_S)
 
 
 class Beat(NamedTuple):
@@ -42,10 +41,15 @@ class Wearer:
         self.usual_reaction_s = usual_reaction_s
         self.slowest_s = usual_reaction_s  # of the answers that last armed the chair
         self.beat = Beat(inf, inf)  # of the latest burst
-        self.out_of_step = (False, False)  # whether each part of that was unlike the one before
+        self.likeness = Beat(0.0, 0.0)  # of each part of that to the one before: 1 is a steady rhythm
         self._usual_per_s = usual_per_min / 60
         self._habit, self._habit_t = habit or (0.0,) * len(_MEMORIES_S), t
         self._peaks_t: tuple[float, ...] = (-inf,)
+
+    @property
+    def quick_s(self) -> float:
+        """An answer within this long is as quick as this wearer can be asked to be."""
+        return max(1.0, 1.5 * self.slowest_s)
 
     def habit_at(self, t: float) -> tuple[float, ...]:
         """The unasked bursts that each memory still holds."""
@@ -59,7 +63,7 @@ class Wearer:
     def blinked(self, burst: Burst) -> None:
         """Every burst counts as habit, until `charge(t, -1)` says that it was asked for."""
         beat = Beat(burst.peaks_t[0] - self._peaks_t[-1], burst.peaks_t[0] - self._peaks_t[0])
-        self.out_of_step = (_unlike(beat.pause_s, self.beat.pause_s), _unlike(beat.period_s, self.beat.period_s))
+        self.likeness = Beat(*map(_likeness, beat, self.beat))
         self.beat, self._peaks_t = beat, burst.peaks_t
         self.charge(burst.t, 1)
 

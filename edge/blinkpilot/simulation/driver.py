@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from blinkpilot.drive.settings import DriveSettings
-from blinkpilot.events import Call, Drive, Event, Fault, Offer, Prompt, Ready, Say, State
+from blinkpilot.events import Answer, Call, Drive, Event, Fault, Offer, Prompt, Ready, Say, State
 
 PAUSE_S = 1.5  # eyes still before a gesture that nothing prompted
 _BLINKS = {"blink1": 1, "blink2": 2, "blink3": 3}
@@ -83,6 +83,8 @@ class Driver:
                 self._react(_BLINKS[self._drive.go])
             case Drive(command=command):
                 self._follow(command, event.reason)
+            case Answer(purpose="check") if self._plan and self._plan[1] == 1:  # a natural blink got there first
+                self._plan = None
             case Call():
                 self._reach("help")
             case Say(text=text):

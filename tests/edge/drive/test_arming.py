@@ -29,9 +29,9 @@ def test_a_triple_and_two_prompted_doubles_arm_a_calm_wearer():
         State(3, "arming"),
         Prompt(3.5, "blink2", "arm"),
         Answer(4.75, "arm", True),
-        Prompt(near(6.3), "blink2", "arm"),
-        Answer(near(7.55), "arm", True),
-        State(near(7.55), "armed"),
+        Prompt(6.5, "blink2", "arm"),
+        Answer(7.75, "arm", True),
+        State(7.75, "armed"),
     ]
 
 
@@ -52,7 +52,7 @@ def test_the_draws_of_a_seed_never_change():
 
 @pytest.mark.parametrize(
     ("luck", "took_s", "delay_s"),
-    [(0, 0.5, 2.05), (1 / 3, 0.5, 3.1), (1, 0.5, 1.15), (0.5, 0.5, 0.71875), (0.6, 0.25, 0.8395), (1, 1.0, 0.925)],
+    [(0, 0.5, 2.25), (0.25, 0.5, 2.9375), (0.5, 0.5, 0.775), (1, 0.5, 1.3), (0.6, 0.25, 0.904), (1, 1.0, 1.1)],
 )
 def test_the_last_prompt_is_placed_off_the_beat_of_the_blinks_before(luck, took_s, delay_s):
     chair = begun(luck=luck)
@@ -77,17 +77,17 @@ def test_a_fixed_rhythm_never_arms_it(period_s, settings):
         assert "armed" not in [event.state for event in chair.take(State)]
 
 
-@pytest.mark.parametrize(("pause_s", "state"), [(2.0625, "arming"), (2.125, "armed")])
+@pytest.mark.parametrize(("pause_s", "state"), [(2.125, "arming"), (2.5, "arming"), (2.5625, "armed")])
 def test_an_answer_in_step_with_the_one_before_is_not_enough(pause_s, state):
     chair = begun()
     chair.answer()
-    chair.machine.task.due_t = 5.5
+    chair.machine.task.due_t = 3.75 + pause_s
     chair.blinks(2, at=4.25 + pause_s)
     assert chair.machine.state == state
-    assert chair.answer_all(0.8125) == (state == "arming")
+    assert chair.answer_all() == (state == "arming")
 
 
-@pytest.mark.parametrize(("bursts", "answers"), [(0, 2), (1, 3), (3, 4), (10, 6), (40, 8)])
+@pytest.mark.parametrize(("bursts", "answers"), [(0, 2), (1, 4), (3, 5), (10, 7), (40, 8)])
 def test_the_more_habit_the_more_proof(bursts, answers):
     chair = Cockpit()
     for index in range(bursts):
@@ -107,7 +107,7 @@ def test_habit_is_forgotten_in_minutes():
     assert answers == [4, 2]
 
 
-@pytest.mark.parametrize(("count", "shaped", "answers"), [(1, True, 2), (2, False, 2), (3, False, 2), (4, False, 3)])
+@pytest.mark.parametrize(("count", "shaped", "answers"), [(1, True, 2), (2, False, 2), (3, False, 2), (4, False, 4)])
 def test_single_blinks_and_noise_are_no_habit_but_a_flutter_is(count, shaped, answers):
     chair = Cockpit()
     chair.blinks(count, at=1, recognised=False, shaped=shaped)
@@ -115,14 +115,14 @@ def test_single_blinks_and_noise_are_no_habit_but_a_flutter_is(count, shaped, an
     assert chair.answer_all() == answers
 
 
-@pytest.mark.parametrize(("per_min", "after_s", "answers"), [(6, 0.5, 4), (30, 0.5, 11), (600, 0.5, 12), (0, 2, 3)])
+@pytest.mark.parametrize(("per_min", "after_s", "answers"), [(7, 0.5, 4), (30, 0.5, 10), (600, 0.5, 12), (0, 2, 3)])
 def test_a_calibrated_habit_or_slow_answers_need_more_proof_and_never_endless_proof(per_min, after_s, answers):
     chair = begun(rules={"habit_per_min": per_min})
     assert (chair.answer_all(after_s), chair.machine.state) == (answers, "armed")
 
 
 def test_one_slip_costs_two_answers_of_a_long_proof():
-    chair = begun(rules={"habit_per_min": 6})
+    chair = begun(rules={"habit_per_min": 7})
     chair.answer(), chair.answer()
     t = chair.answer(count=3)
     assert chair.take(Answer)[-1] == Answer(t, "arm", False)
@@ -134,7 +134,7 @@ def test_a_failed_attempt_counts_as_habit():
     chair = begun()
     chair.answer()
     chair.until(20).blinks(3, at=20)
-    assert chair.pilot.rest(21).habit == near((0.89, 1.81), abs=0.01)
+    assert chair.pilot.rest(21).habit == near((0.9, 1.81), abs=0.01)
 
 
 def test_a_slow_wearer_arms_and_drives_with_the_defaults():
@@ -145,6 +145,8 @@ def test_a_slow_wearer_arms_and_drives_with_the_defaults():
         t = chair.answer(1.5, **slow)
         assert chair.machine.due_t >= t
     chair.choose("forward", 1.4, **slow)
+    while chair.machine.state == "armed":
+        chair.answer(1.5, **slow)
     assert chair.machine.direction == "forward"
 
 
@@ -193,6 +195,13 @@ def test_an_answer_is_judged_by_when_it_began_and_a_startle_before_it_costs_noth
     chair.hear(Burst(6, peaks, (), True))
     assert [answer.right for answer in chair.take(Answer)] == [right] * (right is not None)
     assert chair.machine.state == ("locked" if right is False and len(peaks) != 3 else "arming")
+
+
+@pytest.mark.parametrize(("first_uv", "answers"), [(85, 1), (86, 3)])
+def test_a_startle_as_large_as_the_answer_may_be_a_habitual_triple_and_asks_for_more(first_uv, answers):
+    chair = begun()
+    chair.hear(Burst(4.75, (3.625, 4, 4.25), (first_uv, 100, 120), True))
+    assert chair.answer_all() == answers
 
 
 def test_a_startle_on_the_last_instant_of_its_window_is_one():
@@ -253,7 +262,7 @@ def test_a_triple_in_place_of_an_answer_starts_over():
 
 
 def test_the_sequence_is_a_setting_and_its_last_gesture_is_asked_again():
-    chair = Cockpit(arm=("blink2", "blink2", "blink3"), rules={"habit_per_min": 6})
+    chair = Cockpit(arm=("blink2", "blink2", "blink3"), rules={"habit_per_min": 7})
     chair.blinks(2, at=2)
     chair.answer_all()
     assert [prompt.gesture for prompt in chair.take(Prompt)] == ["blink2", "blink3", "blink3", "blink3"]

@@ -66,10 +66,27 @@ def test_no_other_gesture_takes_an_item(count):
     assert chair.until(20).take(Drive, Prompt) == []
 
 
-def test_a_double_to_go_is_always_confirmed():
+def test_the_first_start_after_arming_is_confirmed():
+    chair = Cockpit()
+    chair.blinks(3, at=2)
+    chair.answer_all()
+    chair.choose("left")
+    assert (chair.answer_all(), chair.machine.direction) == (1, "left")
+    chair.until(chair.t + 2).choose("right")
+    assert (chair.answer_all(), chair.machine.direction) == (0, "right")
+
+
+def test_a_triple_short_of_certain_is_confirmed():
+    chair = Cockpit().arm()
+    t = chair.choose("left", recognised=False)
+    chair.hear(Gesture(t, "blink3", 0.989, t - 1, t - 0.5))
+    assert (chair.answer_all(), chair.machine.direction) == (1, "left")
+
+
+def test_a_double_to_go_is_always_confirmed_twice():
     chair = Cockpit(go="blink2").arm()
     chair.choose("forward", 1, count=2)
-    assert (chair.machine.state, chair.answer_all(), chair.machine.direction) == ("armed", 1, "forward")
+    assert (chair.machine.state, chair.answer_all(), chair.machine.direction) == ("armed", 2, "forward")
 
 
 @pytest.mark.parametrize(("luck", "delay_s"), [(0, 0.005), (1, 0.03)])
@@ -88,11 +105,12 @@ def test_a_startle_at_the_offer_does_not_spoil_the_choice():
     assert (chair.answer_all(), chair.machine.direction) == (1, "left")
 
 
-@pytest.mark.parametrize(("per_min", "answers"), [(0.06, 0), (0.07, 1), (6, 2), (20, 3)])
+@pytest.mark.parametrize(("per_min", "answers"), [(0.06, 0), (0.07, 1), (7, 2), (20, 3)])
 def test_habit_needs_more_proof_to_go_but_none_to_lock(per_min, answers):
     chair = Cockpit(rules={"habit_per_min": per_min})
     chair.blinks(3, at=2)
     chair.answer_all()
+    chair.machine._wary = False
     chair.choose("left")
     assert (chair.answer_all(), chair.machine.direction) == (answers, "left")
     chair.until(chair.t + 2).choose("lock")
@@ -120,7 +138,7 @@ def test_the_time_to_lock_waits_for_a_confirmation(answered, state):
 
 def test_the_answers_to_a_prompt_switch_nothing():
     lamp = ActionSettings(when="blink2", switch="lamp", do="toggle")
-    chair = Cockpit([lamp], rules={"habit_per_min": 6})
+    chair = Cockpit([lamp], rules={"habit_per_min": 7})
     chair.blinks(3, at=2)
     chair.answer_all()
     chair.choose("forward")
@@ -195,7 +213,8 @@ def test_taught_gestures_stand_in_to_arm_go_and_stop():
     while chair.machine.state == "arming":
         assert chair.next_prompt().gesture == "wink"
         make("wink", chair.t + 0.5)
-    make("long", chair.t + 1.5)
+    make("long", chair.t + 2.25)
+    make("wink", chair.next_prompt().t + 0.5)
     assert chair.machine.direction == "forward"
     make("wink", t := chair.t + 1)
     assert chair.take(Drive)[-1] == Drive(t + 1, "stop", "blinks")

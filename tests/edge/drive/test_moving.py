@@ -38,7 +38,7 @@ def test_motion_ramps_up():
 def test_bearing_slows_one_wheel_for_a_moment_and_then_goes_straight(item, wheels):
     chair = Cockpit(**CRUISING).arm()
     t = chair.choose(item)
-    assert (chair.machine.wheels(t + 0.9), chair.machine.wheels(t + 1)) == (wheels, (0.5, 0.5))
+    assert (chair.machine.wheels(t + 1.2), chair.machine.wheels(t + 1.25)) == (wheels, (0.5, 0.5))
     assert chair.next_prompt().purpose == "check"
 
 
@@ -51,13 +51,13 @@ def test_with_no_time_to_bear_it_is_no_motion(bear_s, state):
 
 def test_cruising_goes_on_while_check_ins_are_answered_up_to_its_cap():
     chair = Cockpit(**CRUISING).go()
-    for _ in range(5):
+    for _ in range(6):
         chair.answer()
     events = chair.until(40).take(Prompt, Answer, Drive)
     assert events[:3] == [
         Prompt(12.25, "blink1", "check"),
         Answer(12.875, "check", True),
-        Prompt(near(15.675), "blink1", "check"),
+        Prompt(15.375, "blink1", "check"),
     ]
     assert events[-1] == Drive(30.25, "stop", "time is up")
 
@@ -68,8 +68,8 @@ def test_an_unanswered_check_in_stops_it():
     chair.blinks(3, at=9.25)
     assert chair.until(16).take(Prompt, Answer, Drive)[1:] == [
         Prompt(14.25, "blink1", "check"),
-        Answer(near(15.875), "check", False),
-        Drive(near(15.875), "stop", "no answer"),
+        Answer(near(15.575), "check", False),
+        Drive(near(15.575), "stop", "no answer"),
     ]
 
 
@@ -77,7 +77,7 @@ def test_a_quick_wearer_has_a_second_to_answer():
     chair = Cockpit(**CRUISING)
     chair.blinks(3, at=2)
     chair.answer_all()
-    t = chair.choose("forward")
+    chair.machine.take(t := chair.t, "forward")
     assert chair.until(t + 4).take(Drive)[-1].t == near(t + 2 + 1.2)
 
 
@@ -174,13 +174,24 @@ def test_after_a_stop_a_start_is_confirmed_and_after_blinking_on_three_times(bur
     chair.choose("left")
     assert (chair.answer_all(), chair.machine.direction) == (answers, "left")
     chair.until(chair.t + 2)
-    assert (chair.machine._halted, chair.machine._unasked) == (False, 0)
+    assert (chair.machine._wary, chair.machine._unasked) == (False, 0)
 
 
-def test_a_slow_answer_after_a_stop_is_not_enough():
+@pytest.mark.parametrize(("after_s", "state"), [(1.12, "moving"), (1.13, "armed")])
+def test_an_answer_slower_than_this_wearers_usual_is_not_enough(after_s, state):
     chair = stopped_by()
     chair.choose("reverse")
-    assert chair.answer_all(1.55) == 2
+    chair.answer(after_s)
+    assert chair.machine.state == state
+
+
+def test_blinking_while_a_confirmation_is_awaited_is_blinking_on():
+    chair = stopped_by(go="blink2")
+    chair.choose("left", count=2)
+    chair.answer()
+    chair.machine.task.due_t += 5
+    chair.blinks(2, at=chair.t + 1)
+    assert chair.answer_all() == 3
 
 
 def test_where_a_double_goes_two_answers_are_needed_after_a_stop():
@@ -223,7 +234,7 @@ def test_arming_again_wipes_the_slate():
     chair.blinks(3, at=900)
     chair.answer_all()
     chair.choose("left")
-    assert (chair.machine.direction, chair.machine._unasked) == ("left", 0)
+    assert (chair.answer_all(), chair.machine.direction) == (1, "left")
 
 
 def test_answers_in_step_ask_for_more_and_then_fail():
@@ -234,11 +245,11 @@ def test_answers_in_step_ask_for_more_and_then_fail():
     assert [answer.right for answer in chair.take(Answer)] == [True, False]
 
 
-def test_an_answer_in_step_costs_one_more_that_is_not():
+def test_an_answer_in_step_is_followed_by_one_that_is_not():
     chair = stopped_by(2)
     chair.blinks(3, at=13)
     chair.blinks(2, at=15.125)
-    assert (chair.take(Answer)[0].right, chair.answer_all(1.12)) == (True, 2)
+    assert (chair.take(Answer)[0].right, chair.answer_all(1.12)) == (True, 1)
 
 
 @pytest.mark.parametrize("go", ["blink3", "blink2"])
