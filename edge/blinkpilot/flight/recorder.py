@@ -33,6 +33,7 @@ class FlightRecorder:
         self._taken_bytes = self._opened = self._written_bytes = 0
         self._failed_s: float | None = None
         self._wake, self._closing = threading.Event(), False
+        self._writing = threading.Lock()
         self._thread = threading.Thread(target=self._run, name="flight recorder", daemon=True)
         self._thread.start()
 
@@ -71,6 +72,11 @@ class FlightRecorder:
         if filling or any(isinstance(event, Fault | Alarm) for event in decisions):
             self._wake.set()
 
+    def flush(self) -> None:
+        """Waits until all that was added is on the disk, so it is not for the control loop."""
+        with self._writing:
+            self._write_waiting()
+
     def close(self) -> None:
         self._closing = True
         self._wake.set()
@@ -80,8 +86,8 @@ class FlightRecorder:
         while not self._closing:
             self._wake.wait(WRITE_EVERY_S)
             self._wake.clear()
-            self._write_waiting()
-        self._write_waiting()
+            self.flush()
+        self.flush()
         self._folder.close()
 
     def _write_waiting(self) -> None:

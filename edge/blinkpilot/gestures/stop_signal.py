@@ -38,10 +38,8 @@ class Smoother:
         signal = np.concatenate((self._tail, samples))
         count = (len(signal) - size + 1) // step
         self._tail = signal[count * step :]
-        if not count:
-            return []
-        smooth = [np.correlate(channel[step - 1 :], self._kernel)[::step].tolist() for channel in signal.T]
-        return list(map(list, zip(*smooth, strict=True)))
+        ends = range(step - 1 + size, count * step + size, step)
+        return [self._kernel.dot(signal[end - size : end]).tolist() for end in ends]
 
 
 class Mixer:

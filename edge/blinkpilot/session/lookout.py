@@ -2,6 +2,8 @@
 
 from typing import Protocol, runtime_checkable
 
+import numpy as np
+
 from blinkpilot.drive.motion import Motion
 from blinkpilot.drive.pilot import Pilot
 from blinkpilot.events import Answer, Blink, Burst, Event
@@ -35,9 +37,11 @@ class Lookout:
         weak_uv = own.min_size_uv / 0.6 if own.min_size_uv < PeakOptions().min_size_uv else None
         eyes = eyes._replace(calibrated_uv=own.blink_uv or weak_uv, calibrated_gap_s=own.max_gap_s)
         self._stops = StopDetector(info.rate_hz, len(counter.blink_channels), counter.sign, eyes, t)
+        every = counter.blink_channels == list(range(len(info.channels)))
+        self._columns = None if every else np.array(counter.blink_channels)
 
     def push(self, samples: Floats) -> None:
-        self._stops.push(samples[:, self._counter.blink_channels])
+        self._stops.push(samples if self._columns is None else samples.take(self._columns, axis=1))
 
     def catch_up(self, t: float) -> None:
         while found := self._stops.until(t):

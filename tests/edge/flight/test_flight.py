@@ -2,7 +2,6 @@ import json
 import os
 import shutil
 import threading
-import time
 
 import numpy as np
 import pytest
@@ -20,7 +19,6 @@ from blinkpilot.session.replay import Replayer
 from blinkpilot.simulation.wearer import Goal
 from blinkpilot.sources.link import Down, Up
 from tests.fakes.hum_model import save_hum_bundle
-from tests.fakes.listening import until
 from tests.fakes.seat import Seat, configured
 
 
@@ -44,8 +42,13 @@ def replayed(path):
 def run_with_the_disk_keeping_up(seat, recorder, seconds):
     for _ in range(seconds):
         seat.run(1)
-        recorder._wake.set()
-        until(lambda: not recorder._waiting)
+        recorder.flush()
+
+
+def close(recorder):
+    """`close` alone gives up on a slow disk after 2 s."""
+    recorder.flush()
+    recorder.close()
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +67,7 @@ def bad_day(tmp_path_factory):
     seat.silent = False
     seat.until_moving().humming = True
     seat.run(4).loop.end()
-    recorder.close()
+    close(recorder)
     model.unlink()
     return records(folder)[0], seat.events
 
@@ -114,7 +117,7 @@ def test_a_record_from_a_day_with_the_headset_off_replays_its_faults(tmp_path):
     seat.silent = True
     seat.news.append(Down("find", "no headset", "Switch it on."))
     seat.run(1)
-    recorder.close()
+    close(recorder)
     assert replayed(records(tmp_path)[0]) == (seat.events, [])
     assert seat.of(Fault) == [Fault(0, "no headset", "Switch it on.")]
 
@@ -124,7 +127,7 @@ def test_the_folder_is_bounded_and_what_is_left_replays_by_itself(tmp_path):
     run_with_the_disk_keeping_up(seat, recorder, 70)
     seat.wearer.goals.append(Goal("forward", 1))
     run_with_the_disk_keeping_up(seat, recorder, 18)
-    recorder.close()
+    close(recorder)
     assert sum(path.stat().st_size for path in tmp_path.iterdir()) <= 150_000
     assert records(tmp_path)[0].name != "000001.flight"
     events = [event for path in records(tmp_path) if path.stat().st_size > 3000 for event in replayed(path)[0]]
@@ -135,7 +138,7 @@ def test_the_folder_is_bounded_and_what_is_left_replays_by_itself(tmp_path):
 def test_a_chair_that_never_rests_is_not_interrupted_for_a_new_record(tmp_path):
     seat, recorder, _ = recorded_seat(tmp_path, 120_000, goals=[Goal("forward", 1)] * 99)
     run_with_the_disk_keeping_up(seat, recorder, 30)
-    recorder.close()
+    close(recorder)
     assert [state.state for state in seat.of(State)].count("locked") == 1
     assert "middle of a run" in replayed(records(tmp_path)[-1])[1][0]
 
@@ -157,12 +160,10 @@ def test_recording_resumes_when_the_disk_can_be_written_again(tmp_path, monkeypa
     (folder := tmp_path / "flight").write_text("in the way")
     seat, recorder, warnings = recorded_seat(folder, goals=[])
     run_with_the_disk_keeping_up(seat, recorder, 2)
-    until(lambda: warnings)
     folder.unlink()
     while not records(folder):
         run_with_the_disk_keeping_up(seat, recorder, 1)
-        time.sleep(0.01)
     seat.run(2)
-    recorder.close()
+    close(recorder)
     assert len(warnings) == 1
     assert open_recording(records(folder)[-1]).seconds >= 2
