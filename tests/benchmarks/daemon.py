@@ -1,10 +1,12 @@
-"""What the whole live daemon costs, beside a bare Python that only reads the same pty.
+"""What the whole live daemon costs, beside the first release and a bare Python that only reads the same pty.
 
 A simulated MindWave wearer blinks naturally. The daemon drives a fake Pi's pins through gpiozero, with the control
 socket and the flight recorder on. Ready is from the start of the process to its READY=1 to systemd.
 """
 
 import argparse
+import ast
+import os
 import socket
 import subprocess
 import sys
@@ -22,6 +24,7 @@ from blinkpilot.simulation.synthesiser import Traits
 from tests.benchmarks.harness import print_table
 from tests.fakes.live_chair import LiveChair
 
+RELEASE = "d6ab3de"
 SETTLE_S = 3.0
 PEER = """
 import os, socket, time
@@ -79,22 +82,42 @@ def spent(pid):
     return sum(psutil.Process(pid).cpu_times()[:2]), wakes
 
 
+def beside_the_release(folder, seconds):
+    """Both at once, so that they meet the same load. Each is measured by its own copy of this file."""
+    root, old = Path(__file__).parents[2], folder / "release"
+    old.mkdir()
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=root, check=True, capture_output=True).stdout
+    subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
+    runs = []
+    for index, tree in enumerate((old, root)):
+        subprocess.run([sys.executable, "-m", "compileall", "-q", tree / "edge"], check=True)
+        prelude = f"import sys; sys.path.insert(0, '{tree}/edge')"
+        call = f"measure(Path('{folder}/{index}'), {seconds}, prelude={prelude!r})"
+        code = f"from tests.benchmarks.daemon import *; print({call})"
+        env = os.environ | {"PYTHONPATH": f"{tree}/edge:{tree}"}
+        runs.append(
+            subprocess.Popen([sys.executable, "-c", code], cwd=tree, env=env, stdout=subprocess.PIPE, text=True)
+        )
+    return [ast.literal_eval(run.communicate()[0]) for run in runs]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=45, help="of measuring, for each row")
     seconds = parser.parse_args().seconds
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        released, present = beside_the_release(folder, seconds)
         rows = {
             "Bare Python, reading the pty": measure(folder / "peer", seconds, prelude=PEER),
-            "The daemon": measure(folder / "plain", seconds),
+            f"Release {RELEASE}": released,
+            "The daemon": present,
             "The daemon with eye and sleep guards": measure(folder / "guarded", seconds, guards(folder)),
         }
-    peer_percent = max(next(iter(rows.values()))[0], 1e-3)
     print_table(
-        ["Process", "Share of a core", "Against the peer", "Peak memory", "Ready in", "Wake-ups a second"],
+        ["Process", "Share of a core", "Against the release", "Peak memory", "Ready in", "Wake-ups a second"],
         [
-            [name, f"{cpu:.2f} %", f"{cpu / peer_percent:.1f}×", f"{mb:.0f} MB", f"{ready_s:.2f} s", f"{wakes:.0f}"]
+            [name, f"{cpu:.2f} %", f"{cpu / released[0]:.2f}×", f"{mb:.0f} MB", f"{ready_s:.2f} s", f"{wakes:.0f}"]
             for name, (cpu, mb, ready_s, wakes) in rows.items()
         ],
     )

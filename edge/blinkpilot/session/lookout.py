@@ -12,6 +12,7 @@ from blinkpilot.gestures.stops import Eyes, StopDetector
 from blinkpilot.profiles import profile_of
 from blinkpilot.stream import Floats, StreamInfo
 
+_BATCH_S = 1.0
 _UNKNOWN_HEADSET = Eyes(blink_uv=130.0, high_passed=False)
 
 
@@ -39,11 +40,24 @@ class Lookout:
         self._stops = StopDetector(info.rate_hz, len(counter.blink_channels), counter.sign, eyes, t)
         every = counter.blink_channels == list(range(len(info.channels)))
         self._columns = None if every else np.array(counter.blink_channels)
+        self._unread: list[Floats] = []
+        self._read_t = t
 
     def push(self, samples: Floats) -> None:
-        self._stops.push(samples if self._columns is None else samples.take(self._columns, axis=1))
+        self._unread.append(samples)
+
+    def keep_up(self, t: float) -> None:
+        """As `catch_up`. But a locked chair has nothing to stop, and it is cheaper to read its signal in batches."""
+        machine = self._pilot.machine
+        if machine.state != "locked" or machine.task or not self._pilot.ready or t - self._read_t >= _BATCH_S:
+            self.catch_up(t)
 
     def catch_up(self, t: float) -> None:
+        if self._unread:
+            samples = self._unread[0] if len(self._unread) == 1 else np.concatenate(self._unread)
+            self._stops.push(samples if self._columns is None else samples.take(self._columns, axis=1))
+            self._unread.clear()
+        self._read_t = t
         while found := self._stops.until(t):
             self._pilot.hear(found)
             if isinstance(motion := self._pilot.machine.task, Motion):

@@ -191,7 +191,7 @@ class Session:
                 lookout.catch_up(event.t)
             hear(event)
         if lookout:
-            lookout.catch_up(end_t)
+            lookout.keep_up(end_t)
         self.t = end_t
         self._pilot.advance(end_t)
 

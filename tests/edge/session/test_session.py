@@ -81,7 +81,7 @@ def test_late_samples_are_recognised_and_command_nothing():
     session = session_of(configured())
     session.open(MINDWAVE)
     events = session.push(Chunk(a_drive()), late=True)
-    assert [gesture.name for gesture in of(events, Gesture)][-4:] == ["blink3", "blink2", "blink2", "blink3"]
+    assert [gesture.name for gesture in of(events, Gesture)][-3:] == ["blink2", "blink3", "blink2"]
     assert of(events, Fault, State, Drive, Ready) == [Fault(0, *faults.BACKLOG)]
 
 
