@@ -107,3 +107,14 @@ def test_a_muses_packet_of_zeros_is_lost_and_a_channel_that_is_off_is_not(load, 
 
 def test_samples_that_emotiv_made_up_are_lost(load):
     assert gaps(load(reported.emotiv_old(EMOTIV | {"INTERPOLATED": 1 - without(2560, (700, 30))}))) == [(700, 30)]
+
+
+def test_a_broken_line_on_the_card_is_one_lost_sample(load):
+    lines = reported.card(EIGHT[:60]).replace("\n", ",\n").splitlines(keepends=True)
+    lines[33] = lines[33][:20] + "\n"
+    assert gaps(load("".join(lines))) == [(33, 1)]
+
+
+def test_frequent_losses_between_bursts_are_each_found(load):
+    recording = load(mind_monitor(stamps(2560, 256, 12), ROWS // 12 % 8 != 3))
+    assert gaps(recording) == [(start, 12) for start in range(36, 2560, 96)]

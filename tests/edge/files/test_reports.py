@@ -209,7 +209,7 @@ def test_xdf_without_its_extra_says_what_to_install(load, monkeypatch):
         (lambda: labrecorder()[:-3003], FOUR, "cut short"),
         (lambda: gzip.compress(text(MUSE, TIMES_S, FOUR).encode())[:-900], FOUR, "cut short"),
         (lambda: text(MUSE, TIMES_S, FOUR)[:-20] + "\n", FOUR, "half written"),
-        (lambda: reported.card(EIGHT)[:-20].encode() + b"\xff" * 900, EIGHT, "half written"),
+        (lambda: reported.card(EIGHT)[:-20].encode() + b"\xff" * 900, EIGHT, "lack a whole sample"),
     ],
 )
 def test_a_recording_that_ended_badly_opens_with_what_it_holds(load, make, signal, note):
@@ -229,3 +229,9 @@ def test_the_files_that_were_always_read_still_are(data, capsys):
         assert len(summary["channels"]) in (1, 2, 4, 8, 16), path
         assert not any("gaps" in note or "too small" in note for note in summary["notes"]), path
     assert len(paths) >= 19
+
+
+def test_plain_columns_may_gain_their_markers_after_the_heading(load):
+    early, late = text("time,Fp1,Fp2", TIMES_S[:20], FOUR[:20, :2]), text("", TIMES_S[20:], FOUR[20:, :2], codes(2540))
+    recording = load(early + late)
+    assert (recording.seconds, [mark.text for mark in recording.annotations]) == (10, ["1", "2", "3"])

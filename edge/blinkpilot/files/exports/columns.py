@@ -87,7 +87,11 @@ def _labels(table: Table, time_at: int | None, notes: list[str]) -> tuple[Labels
     last = table.width - 1
     if last in (0, time_at, table.find(*_PERSONS), table.find("headset")) or not table.cells(last):
         return ()
-    if last == len(table.heading) and len(table.heading) == len(table.sample[0]):
+    if (
+        last == len(table.heading)
+        and last in table.numeric
+        and 2 * np.sum(table.numbers(last) == 0) > len(table.cells(last))
+    ):
         return (roles.unnamed_markers(table),)
     if not is_clock(table, last) if last not in table.numeric else not table.heading and roles.is_flag(table, last):
         notes.append(f"took {title(table, last)} for labels")

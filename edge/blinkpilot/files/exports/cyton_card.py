@@ -20,13 +20,13 @@ from blinkpilot.files.text import head_lines
 from blinkpilot.headsets.cyton import UV_PER_COUNT
 
 _RATE_HZ = 250.0  # with a Daisy too: only the radio halves it
-_SAMPLE = re.compile(r"(?i)([0-9a-f]{2})((?:,[0-9a-f]{6}){8}|(?:,[0-9a-f]{6}){16})(?:,[0-9a-f]{0,4}){0,3}")
+_SAMPLE = re.compile(r"(?i)([0-9a-f]{2})((?:,[0-9a-f]{6}){16}|(?:,[0-9a-f]{6}){8})(?:,.*)?")
 _FIGURES = re.compile(r"(?i)[0-9a-f]{8}(,[0-9a-f]{8})?,*")
 
 
 def recognises(content: Content) -> bool:
     lines = [line for line in map(_plain, head_lines(content)[:200]) if line.count(",") > 1]
-    samples = list(filter(_SAMPLE.fullmatch, lines))
+    samples = [match[1] + match[2] for match in map(_SAMPLE.fullmatch, lines) if match]
     return 2 * len(samples) > len(lines) and bool(re.search("(?i)[a-f]", "".join(samples)))
 
 
@@ -34,7 +34,7 @@ def read(content: Content, hints: Hints) -> Recording:
     lines, rate_hz = head_lines(content), hints.rate_hz or _RATE_HZ
     widths = Counter(match[2].count(",") for line in lines[:200] if (match := _SAMPLE.fullmatch(_plain(line))))
     names = PLACEMENT[: widths.most_common(1)[0][0]]
-    table = rewritten(lines, partial(_Rewriter, rate_hz), 1 + len(names))
+    table = rewritten(lines, partial(_Rewriter, rate_hz, len(names)), 1 + len(names))
     layout = Layout(
         "Cyton SD card",
         tuple(Channel(at, name, hints.uv_per_unit or UV_PER_COUNT) for at, name in enumerate(names, 1)),
@@ -55,21 +55,21 @@ def _plain(line: str) -> str:
 class _Rewriter:
     """Gives each sample its time, from the counter and the pauses, and its channels in decimal."""
 
-    def __init__(self, rate_hz: float) -> None:
-        self._rate_hz, self._position = rate_hz, -1
+    def __init__(self, rate_hz: float, width: int) -> None:
+        self._rate_hz, self._width, self._position = rate_hz, width, -1
         self._count: int | None = None
         self._clocks_ms: list[int] = []  # since the latest sample
 
     def __call__(self, line: str) -> str:
         line = _plain(line)
-        if sample := _SAMPLE.fullmatch(line):
+        if (sample := _SAMPLE.fullmatch(line)) and sample[2].count(",") == self._width:
             self._advance(int(sample[1], 16))
             counts = [str((int(cell, 16) ^ 0x800000) - 0x800000) for cell in sample[2][1:].split(",")]
             return f"{self._position / self._rate_hz:.6f},{','.join(counts)}"
         if _FIGURES.fullmatch(line):
             self._clocks_ms = [*self._clocks_ms[:1], int(line[:8], 16)]
         elif re.match("(?i)[0-9a-f]{1,2}(,|$)", line):
-            return "0"  # a broken sample, which is reported as a row with too few cells
+            return "?" + ",?" * self._width  # a broken sample is a missing one
         return ""
 
     def _advance(self, count: int) -> None:

@@ -16,7 +16,7 @@ from blinkpilot.files.tables.table import rewritten
 from blinkpilot.files.tables.tabular import read_table
 from blinkpilot.files.text import head_lines
 
-_MESSAGE = re.compile(r'(?i)[\s"]*[\d.,]+[\s",;|]+\w*/muse/')
+_MESSAGE = re.compile(r'(?i)[\s"]*\d[\d.,e+\- ]{0,40}[\s",;|]{1,9}\w*/muse/')
 _EEG = re.compile(r"(?i)/muse/eeg/?(?![\w/])")
 
 
@@ -49,9 +49,14 @@ def read(content: Content, hints: Hints) -> Recording:
     return read_table(content, replace(table, heading=("time", *ELECTRODES, "marker")), layout, hints)
 
 
+def _plain(dialect: Dialect, cell: str) -> str:
+    """A number with a decimal point. Anything else stays, to be reported."""
+    return cell.replace(",", ";") if (number := dialect.number(cell)) is None else f"{number:.6f}"
+
+
 def _row(dialect: Dialect, line: str) -> str:
     time, address, *values = [*dialect.split(line), ""]
     if _EEG.search(address):
-        return ",".join(cell.replace(",", ".") for cell in (time, *values[:-1][: len(ELECTRODES)]))
+        return ",".join(_plain(dialect, cell) for cell in (time, *values[:-1][: len(ELECTRODES)]))
     text = " ".join(values[:1]).strip("'") if address.casefold().endswith("/annotation") else pressed_marker(address)
-    return time.replace(",", ".") + "," * len(ELECTRODES) + ',"' + text.replace('"', "'") + '"' if text else ""
+    return _plain(dialect, time) + "," * len(ELECTRODES) + ',"' + text.replace('"', "'") + '"' if text else ""

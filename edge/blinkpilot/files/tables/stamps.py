@@ -81,7 +81,7 @@ def pace_of(times_s: Floats) -> Pace:
     short_s = forward_s[forward_s < _LONGEST_BURST_S]
     period_s = float((short_s if len(short_s) else forward_s).sum()) / len(steps_s)
     between_bursts_s = forward_s[forward_s >= period_s / 2]
-    middle_s, long_s = np.quantile(between_bursts_s, (0.5, 0.9), method="lower")
+    middle_s, long_s = np.quantile(between_bursts_s, (0.5, 0.75), method="lower")
     jump_s = min(max(1.5 * middle_s, long_s, 0.03), max(_LONGEST_BURST_S, 2.5 * usual_s))
     return Pace(False, period_s, float(jump_s))
 

@@ -114,7 +114,7 @@ def _numeric_columns(rows: list[list[str]], dialect: Dialect) -> tuple[int, ...]
 
 def _is_row(row: list[str], numeric: tuple[int, ...], dialect: Dialect) -> bool:
     """Half of its numbers will do: a damaged first row is to be reported, not taken for a title."""
-    if not numeric or len(row) <= numeric[-1] or row[0].startswith(COMMENT):
+    if not numeric or len(row) <= numeric[-1] or is_comment(row[0]):
         return False
     numbers = [dialect.number(row[at]) for at in numeric]
     return 2 * numbers.count(None) < len(numeric) and any(dialect.is_number(row[at]) for at in numeric)

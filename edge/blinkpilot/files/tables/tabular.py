@@ -44,6 +44,8 @@ def read_rows(path: Path, source: Source, layout: Layout, hints: Hints) -> Recor
     if not survey.real_rows:
         raise BlinkpilotError(f"{path} has no row with a value in every channel. Choose some with --channels.")
     notes += survey.notes
+    if empty := survey.start + survey.rows - survey.stop:
+        notes.append(f"left out rows at its start or end that lack a whole sample: {empty:,}")
     counted = survey.counts.gaps() if survey.counts else {}
     timing = survey.stamps.timing(Timeline(counted), likely_rates_hz(layout, hints)) if survey.stamps else Timing()
     rate_hz = rate_of(path, layout, hints, timing.rate_hz, survey.rows, notes)

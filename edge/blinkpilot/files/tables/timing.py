@@ -106,13 +106,13 @@ class Stamps:
 
     def _period_s(self, positions: NDArray[np.int64], prompt: Floats, likely_rates_hz: Sequence[float]) -> float:
         """The median over stretches of about a second; or over the shortest ones, if losses are that frequent."""
-        periods_s = []
+        rates_hz = []
         for apart in (max(1, min(8, len(prompt) // 4)), 1) if len(prompt) > 3 else ():
             spans_s, samples = prompt[apart:, 1] - prompt[:-apart, 1], positions[apart:] - positions[:-apart]
             if (period_s := float(np.median(spans_s / samples))) > 1e-9:
-                likely_hz = nearest_rate(1 / period_s, likely_rates_hz, 0.03)
-                periods_s.append((not likely_hz, 1 / likely_hz if likely_hz else period_s))
-        return min(periods_s, key=lambda found: found[0], default=(True, self._pace.period_s))[1]
+                rates_hz.append(1 / period_s)
+        likely_hz = [near_hz for rate_hz in rates_hz if (near_hz := nearest_rate(rate_hz, likely_rates_hz, 0.03))]
+        return 1 / max(likely_hz or rates_hz[:1] or [1 / self._pace.period_s])
 
     def _find_rises(
         self, timing: Timing, jumps: Floats, rows: Floats, lags_s: Floats, counted: Timeline, period_s: float
