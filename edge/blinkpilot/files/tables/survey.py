@@ -63,7 +63,7 @@ def sorted_blocks(
         if layout.filler_at is not None:
             real &= ~(numbers[layout.filler_at] > 0)
         timed = np.asarray(finite.any(axis=1) | (not layout.event_rows))
-        yield Sorted(signal, timed, real, numbers, dict(zip(text, block.texts, strict=True)), block)
+        yield Sorted(signal, timed, np.asarray(real), numbers, dict(zip(text, block.texts, strict=True)), block)
 
 
 def survey_rows(path: Path, source: Source, layout: Layout, columns: Sequence[int], zeros: ZeroRuns) -> Survey:
