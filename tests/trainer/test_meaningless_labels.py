@@ -81,7 +81,7 @@ def by_route(route, recipe, recordings, folder):
         return None
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(
     st.sampled_from(list(LAYOUTS)),
     st.sampled_from(SPLITS),

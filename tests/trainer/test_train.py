@@ -93,6 +93,8 @@ def test_scores_are_scikit_learn_s():
     assert scores.kappa == pytest.approx(metrics.cohen_kappa_score(data.label, said))
     assert scores.confusion == metrics.confusion_matrix(data.label, said).tolist()
     assert scores.accuracy == scores.people["x"].accuracy == scores.f1["micro"] == scores.right / scores.n
+    for average, f1 in scores.f1.items():
+        assert f1 == pytest.approx(metrics.f1_score(data.label, said, average=average))
     assert scores.kappa_interval[0] < scores.kappa < scores.kappa_interval[1]
     assert scores.accuracy_interval == pytest.approx(
         wilson(scores.accuracy, 3 * 23**2 / 219)

@@ -88,7 +88,7 @@ def test_training_from_a_table_gives_the_same_model(run):
 
 
 def test_a_sweep_s_report_is_whole_self_contained_and_shows_names_as_text(run, folder):
-    out, err = run("sweep 1.edf 2.edf --recipe quick.toml --mixtures 9,14-15 --jobs 1 -o best --report r.html")
+    out, err = run("sweep 1.edf 2.edf --recipe quick.toml --mixtures 4,14-15 --jobs 1 -o best --report r.html")
     assert "Best of 18: mixture" in out
     assert "18/18" in err
     page = (folder / "r.html").read_text()

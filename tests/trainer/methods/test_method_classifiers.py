@@ -8,7 +8,7 @@ from sklearn.linear_model import LogisticRegression
 from blinkpilot.features import Features
 from blinkpilot.models.onnx_model import OnnxModel
 from blinkpilot.models.recipe import Part
-from blinkpilot_trainer.classifiers import Task, cnn, fit_classifier, riemannian
+from blinkpilot_trainer.classifiers import CLASSIFIERS, Task, fit_classifier, riemannian
 from blinkpilot_trainer.data.labelling import build_dataset
 from blinkpilot_trainer.recipes import load_recipe
 from blinkpilot_trainer.steps.fitting import fit
@@ -45,6 +45,7 @@ def test_the_riemannian_classifier_is_balanced_logistic_regression():
 
 @pytest.mark.parametrize(("blocks", "dense"), [(1, 400), (4, 200)])
 def test_the_published_network_exports_and_is_read_back(blocks, dense):
+    cnn = CLASSIFIERS["cnn"]  # not at the top, where every worker of a test run would wait for PyTorch
     assert (blocks, dense) in (shapes := list(product(*cnn.GRID.values())))
     assert len(shapes) == 24
     options = {"blocks": blocks, "dense": dense, "batches": 3, "adapting_batches": 1}

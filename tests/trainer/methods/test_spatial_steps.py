@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
 from msgspec.structs import replace
-from pyriemann.spatialfilters import CSP
-from pyriemann.tangentspace import TangentSpace
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features.covariance import covariances
@@ -24,6 +22,8 @@ def sources_mixed(labels):
 
 
 def test_two_label_csp_is_pyriemanns():
+    from pyriemann.spatialfilters import CSP  # it loads PyTorch, which every worker of a test run would wait for
+
     matrices, y, _ = sources_mixed(2)
     theirs = CSP(nfilter=2).fit(matrices / np.trace(matrices, axis1=1, axis2=2)[:, None, None], y).filters_
     ours = spatial_filters(matrices, y, 2)
@@ -38,6 +38,8 @@ def test_each_label_gets_the_filter_that_finds_its_source():
 
 
 def test_tangent_features_are_pyriemanns(study_of):
+    from pyriemann.tangentspace import TangentSpace
+
     study = study_of("motor")
     recipe = replace(study.recipe, signals=study.recipe.signals[:1], features=(Part("tangent", {"shrinkage": 0.01}),))
     matrices = np.array([covariances(window[0], 0.01) for window in study.data.windows(recipe)])

@@ -53,6 +53,8 @@ def settings_path(table: Path) -> Path:
 
 def is_table(path: Path) -> bool:
     """A recording may have a Label column too, so it takes a published heading, or settings beside it."""
+    if path.suffix.casefold() in (".edf", ".bdf"):  # reading them as text is slow
+        return False
     heading = next(filter(_is_heading, head_lines(Content(path))[:_HEADING_WITHIN]), None)
     return heading is not None and (any(map(_PUBLISHED.fullmatch, _keys(heading))) or settings_path(path).is_file())
 

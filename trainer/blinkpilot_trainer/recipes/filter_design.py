@@ -1,5 +1,7 @@
 """Designing a recipe's filters, so that the bundle carries coefficients and the device needs no SciPy."""
 
+from functools import lru_cache
+
 from msgspec.structs import replace
 from scipy import signal as scipy_signal
 
@@ -13,6 +15,7 @@ def with_filters(recipe: Recipe) -> Recipe:
     return replace(recipe, signals=tuple(_designed(signal, recipe.rate_hz) for signal in recipe.signals))
 
 
+@lru_cache(maxsize=256)
 def _designed(signal: Signal, rate_hz: float) -> Signal:
     rows: list[list[float]] = []
     if signal.low_hz or signal.high_hz:

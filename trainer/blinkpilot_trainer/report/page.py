@@ -41,7 +41,7 @@ def _sections(study: Study) -> list[ReportSection]:
 
 def _image(figure: Figure) -> str:
     png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=150, bbox_inches="tight", metadata={"Software": None})
+    figure.savefig(png, format="png", dpi=150, metadata={"Software": None})
     return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
 
 

@@ -92,7 +92,8 @@ def _command_lines(study: Study) -> list[str]:
 def _verdict_lines(study: Study) -> list[str]:
     scores, tally = study.scores, study.commands.tally if study.commands else None
     if unfit := study.bundle.manifest.unfit:
-        uses = "" if study.bundle.counts_blinks else " It can still be a guard, or play the game."
+        useful = scores and scores.beats_chance and not study.bundle.counts_blinks
+        uses = " It can still be a guard, or play the game." if useful else ""
         return [f"This model is refused for driving: {unfit}.{uses} {_FIX}"]
     if study.command != "evaluate":
         return ["This model meets the bar for driving."]

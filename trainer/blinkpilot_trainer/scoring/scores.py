@@ -72,11 +72,10 @@ def score(data: Dataset, verdicts: Texts) -> Scores:
     confusion = turns.sum(axis=0)
     given, interval = confusion.sum(axis=1), wilson(confusion.trace() / len(data), observations(data.turn))
     right, names, person = int(confusion.trace()), *np.unique(data.person, return_inverse=True)
-    averages = {
-        average: precision_recall_fscore_support(truth, said, average=average, zero_division=0)
-        for average in ("micro", "macro", "weighted")
-    }
-    precision, recall, f1 = ({average: float(each[at]) for average, each in averages.items()} for at in range(3))
+    precision, recall, f1 = (
+        {"micro": right / len(data), "macro": float(each.mean()), "weighted": float(np.average(each, weights=given))}
+        for each in precision_recall_fscore_support(truth, said, zero_division=0)[:3]
+    )
     return Scores(
         accuracy=right / len(data),
         kappa=float(_kappa(confusion)),
@@ -149,7 +148,7 @@ def _kappa_interval(turns: Floats, accuracy: Interval) -> Interval:
     random, count, chance = np.random.default_rng(0), len(turns), float(_chance(turns.sum(axis=0)))
     if chance == 1:
         return -1.0, 1.0
-    draws = (np.bincount(random.integers(count, size=count), minlength=count) for _ in range(_RESAMPLES))
-    low, high = np.quantile(_kappa(np.array([np.tensordot(draw, turns, 1) for draw in draws])), [0.025, 0.975])
+    draws = (random.multinomial(count, np.full(count, 1 / count), _RESAMPLES // 10) for _ in range(10))
+    low, high = np.quantile([_kappa(np.tensordot(some, turns, 1)) for some in draws], [0.025, 0.975])
     least, most = ((each - chance) / (1 - chance) for each in accuracy)
     return max(-1.0, min(float(low), least)), max(float(high), most)
