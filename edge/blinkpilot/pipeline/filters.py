@@ -5,12 +5,13 @@ A filter is linear in its state and input, so `hop` steps of it are one matrix f
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from blinkpilot.stream import Floats
 
-Sections = Sequence[Sequence[float]]  # second-order sections, as rows of b0 b1 b2 1 a1 a2
+Sections = tuple[tuple[float, ...], ...]  # second-order sections, as rows of b0 b1 b2 1 a1 a2
 
 
 class FilterBank:
@@ -37,8 +38,9 @@ class FilterBank:
         return result[..., :hop]
 
 
+@lru_cache(maxsize=64)
 def hop_matrix(sections: Sections, hop: int, states: int) -> Floats:
-    """Runs the cascade (transposed direct form II) on each unit input and unit state at once."""
+    """Runs the cascade (transposed direct form II) on each unit input and unit state at once. Do not alter the result."""
     rows = np.eye(hop + states)
     for step in range(hop):
         x = rows[step].copy()

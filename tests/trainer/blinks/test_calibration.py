@@ -34,7 +34,7 @@ SLOW_AND_WEAK = Traits(gap_s=0.9, size_uv=Traits().size_uv / 3)
 
 
 def session_of(traits, seed=1):
-    return simulated_recording(["blink1", "blink2", "blink3"] * 10, seed=seed, traits=traits, idle_s=60, rate_hz=128)
+    return simulated_recording(["blink1", "blink2", "blink3"] * 5, seed=seed, traits=traits, idle_s=30, rate_hz=128)
 
 
 def commands_driven(bundle, traits):

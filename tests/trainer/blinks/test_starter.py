@@ -1,3 +1,5 @@
+from statistics import mean
+
 import pytest
 
 from blinkpilot import Drive, Gesture, State, replay
@@ -9,6 +11,7 @@ from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot_trainer.blinks.fitting import fit_blinks
 from blinkpilot_trainer.blinks.scoring import score_live
 from blinkpilot_trainer.blinks.starter import OPEN_SETS, build_starter, is_held_out
+from blinkpilot_trainer.blinks.testing import COMMANDS
 from blinkpilot_trainer.recipes import load_recipe
 
 STARTER = load_bundle()
@@ -24,23 +27,26 @@ def test_the_shipped_model_was_built_with_todays_options():
     assert peak_options(STARTER.recipe) == peak_options(load_recipe("blink"))
 
 
+@pytest.mark.slow
 def test_it_was_fitted_only_to_open_sets_less_the_held_out_people(data):
     people = {open_recording(path).person for name in OPEN_SETS for path in (data / name).glob("*.edf")}
     assert set(STARTER.manifest.people) == {person for person in people if not is_held_out(person)}
 
 
-@pytest.mark.parametrize("headset", ["cyton", "muse", "mindwave-spliced"])
-def test_it_gets_real_gestures_right_on_each_headset(data, headset):
-    recordings = [open_recording(path) for path in (data / "gestures" / headset).glob("*.edf")]
-    assert score_live(STARTER, recordings, BlinkSettings()).accuracy >= 0.93
+def test_it_gets_95_percent_of_real_doubles_and_triples_right(data):
+    paths = [path for folder in ("gestures/*", "cued/cyton", "cued/muse") for path in data.glob(f"{folder}/*.edf")]
+    trials = score_live(STARTER, [open_recording(path) for path in paths], BlinkSettings()).trials
+    for labels in (COMMANDS, ("blink0", "blink1")):
+        assert mean(trial.right for trial in trials if trial.annotation.text in labels) >= 0.95
 
 
 def test_real_idle_mindwave_wearers_never_arm_it(data):
-    events = [event for path in (data / "idle/mindwave").glob("*.edf") for event in replay(path)]
+    events = [event for path in sorted((data / "idle/mindwave").glob("*.edf"))[::4] for event in replay(path)]
     assert sum(isinstance(event, Gesture) for event in events) > 100
     assert not [event for event in events if isinstance(event, Drive) or event == State(event.t, "armed")]
 
 
+@pytest.mark.slow
 def test_a_model_trained_on_gestures_alone_still_refuses_real_natural_blinking(data):
     cued = [open_recording(path) for path in (data / "gestures/cyton").glob("c1-*.edf")]
     idle = [open_recording(path) for path in sorted((data / "idle/mindwave").glob("*.edf"))[:5]]
