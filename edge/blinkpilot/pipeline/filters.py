@@ -40,7 +40,7 @@ class FilterBank:
 
 @lru_cache(maxsize=64)
 def hop_matrix(sections: Sections, hop: int, states: int) -> Floats:
-    """Runs the cascade (transposed direct form II) on each unit input and unit state at once. Do not alter the result."""
+    """Runs the cascade (transposed direct form II) on each unit input and unit state at once."""
     rows = np.eye(hop + states)
     for step in range(hop):
         x = rows[step].copy()

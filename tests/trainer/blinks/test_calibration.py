@@ -11,6 +11,7 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Drive, Prompt
 from blinkpilot.files import Recording, open_recording
 from blinkpilot.files.edf.writer import write_edf
+from blinkpilot.files.recording import Annotation
 from blinkpilot.gestures.runs import peak_options
 from blinkpilot.headsets.thinkgear import INFO, ThinkGearDecoder
 from blinkpilot.models.bundle import load_bundle
@@ -93,6 +94,12 @@ def test_the_default_simulated_wearer_passes_guided_calibration_and_is_measured(
     assert 0.35 < options.reaction_s < 0.9
     assert 120 < options.blink_uv < 260
     assert options.habit_per_min <= 3
+
+
+def test_a_startle_at_the_cue_is_no_miss():
+    made = simulated_recording(["blink3"] * 4, traits=Traits(natural_per_min=0), rate_hz=128)
+    cues = tuple(Annotation(note.onset_s, 3.0, "blink2") for note in made.annotations)  # the first blink comes at once
+    assert calibrate([replace(made, annotations=cues)], STARTER, BLINK).personal.misses == []
 
 
 def test_a_habit_of_doubles_is_measured_and_shuts_nobody_out():

@@ -1,13 +1,14 @@
 """How a model does on a wearer's cued gestures: what it got right, why it missed the rest, and whether they stop."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from blinkpilot.config import Config
+from blinkpilot.drive.wearer import STARTLE_S
 from blinkpilot.events import Burst, Drive, Event, Gesture, Refused
 from blinkpilot.files.recording import Annotation, Recording
+from blinkpilot.gestures.recogniser import NO_GESTURE
 from blinkpilot.gestures.refusals import AMID_BLINKS, TOO_FAINT, TOO_MANY, TOO_SLOW, UNEVEN_SIZE, Why
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.pipeline.settings import BlinkSettings
@@ -21,6 +22,7 @@ NOTHING = Annotation(0.0, 0.0, "unused")  # keeps a part with no trials from bei
 _UNSEEN = Why("no blink was seen", TOO_FAINT.advice)
 _TOO_FEW = Why("too few blinks", "Count the blinks, and open the eyes fully between them.")
 _EXTRA = Why(TOO_MANY.reason, "Blink only as often as the cue asks, then keep the eyes still.")
+_SHORTEST_CUE_S = 2.0  # a shorter label marks the blinks themselves
 _STOP_SLACK_S = 0.15
 _UNDECIDED_S = 0.5  # a gesture that ends so near the end of a recording could not have been reported
 
@@ -55,7 +57,7 @@ class Test:
         """`part` is the recording that was heard, with only the annotations to be tested."""
         cues = _whole(part)
         before = len(self.score.trials)
-        answered = [*events, *_answers(events, cues)]
+        answered = _as_answers(events, cues)
         self.score.add(replace(part, annotations=(NOTHING, *cues, *idle_spans(part))), answered)
         for trial in self.score.trials[before:]:
             cue = trial.annotation
@@ -85,13 +87,18 @@ def _whole(recording: Recording) -> list[Annotation]:
     return [cue for cue in trials(recording) if cue.onset_s + cue.duration_s + _UNDECIDED_S <= recording.seconds]
 
 
-def _answers(events: list[Event], cues: list[Annotation]) -> Iterator[Gesture]:
-    """As in driving, earlier blinks are not held against the answer to a cue."""
-    for burst, refused in pairwise(events):
-        if isinstance(burst, Burst) and burst.answer and isinstance(refused, Refused):
-            asked = any(cue.text == refused.name and overlaps(cue, refused.began_t, refused.began_t) for cue in cues)
-            if asked and refused.reason == AMID_BLINKS.reason:
-                yield Gesture(burst.t, refused.name, 1.0, burst.peaks_t[0], burst.peaks_t[-1])
+def _as_answers(events: list[Event], cues: list[Annotation]) -> list[Event]:
+    """As in driving, neither earlier blinks nor a startle at the cue are held against its answer."""
+    answers: dict[float, Event] = {}
+    for burst, verdict in pairwise(events):
+        if isinstance(burst, Burst) and burst.answer:
+            amid = isinstance(verdict, Refused) and verdict.reason == AMID_BLINKS.reason
+            for cue in (cue for cue in cues if overlaps(cue, burst.peaks_t[-1], burst.peaks_t[-1])):
+                startled = cue.duration_s >= _SHORTEST_CUE_S and burst.peaks_t[0] < cue.onset_s + STARTLE_S
+                extra = len(burst.peaks_t) - LABELS.index(cue.text)
+                if cue.text != NO_GESTURE and ((extra == 0 and amid) or (extra == 1 and startled)):
+                    answers[burst.t] = Gesture(burst.t, cue.text, 1.0, burst.peaks_t[extra], burst.peaks_t[-1])
+    return [*(event for event in events if event.t not in answers), *answers.values()]
 
 
 def _peaks_under(cue: Annotation, events: list[Event]) -> list[float]:
@@ -109,5 +116,6 @@ def _why(cue: Annotation, events: list[Event]) -> Why:
     if len(sizes_uv) != asked:
         return _EXTRA if len(sizes_uv) > asked else _TOO_FEW if sizes_uv else _UNSEEN
     if asked < 2:
-        return TOO_FAINT
+        just_before = replace(cue, onset_s=cue.onset_s - 1.0, duration_s=1.0)
+        return AMID_BLINKS if _peaks_under(just_before, events) else TOO_FAINT
     return TOO_SLOW if min(sizes_uv) > max(sizes_uv) / 2 else UNEVEN_SIZE
