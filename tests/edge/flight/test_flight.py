@@ -2,16 +2,20 @@ import json
 import os
 import shutil
 import threading
+from collections import Counter
 
 import numpy as np
 import pytest
 
 from blinkpilot.cli import main
 from blinkpilot.daemon.service import keep_recording
+from blinkpilot.drive.machine import Machine
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Alarm, Drive, Fault, State
 from blinkpilot.files import open_recording
 from blinkpilot.flight import recorder as flight_recorder
+from blinkpilot.flight.format import FIRST_LINE
+from blinkpilot.flight.reader import Entries
 from blinkpilot.flight.recorder import FlightRecorder
 from blinkpilot.headsets.thinkgear import INFO
 from blinkpilot.session import faults
@@ -19,6 +23,8 @@ from blinkpilot.session.replay import Replayer
 from blinkpilot.simulation.wearer import Goal
 from blinkpilot.sources.link import Down, Up
 from tests.fakes.hum_model import save_hum_bundle
+from tests.fakes.listening import until
+from tests.fakes.live_chair import LiveChair
 from tests.fakes.seat import Seat, configured
 
 
@@ -167,3 +173,23 @@ def test_recording_resumes_when_the_disk_can_be_written_again(tmp_path, monkeypa
     close(recorder)
     assert len(warnings) == 1
     assert open_recording(records(folder)[-1]).seconds >= 2
+
+
+def test_each_live_run_has_a_seed_of_its_own_and_its_record_keeps_it(tmp_path):
+    seeds = set()
+    for name in "ab":
+        with LiveChair(tmp_path / name) as chair:
+            chair.client().close()
+            until(lambda: any(path.stat().st_size > 100 for path in records(chair.data_path / "flight")))
+            seeds.add(Entries(records(chair.data_path / "flight")[0]).beginning().checkpoint.rest.seed)
+    assert len(seeds - {0}) == 2
+
+
+def test_a_record_made_under_earlier_rules_replays_to_what_it_holds(bad_day, tmp_path, monkeypatch):
+    path, live = bad_day
+    old = shutil.copytree(path.parent, tmp_path / "card") / path.name
+    old.write_bytes(path.read_bytes().replace(FIRST_LINE, b"BLINKPILOT FLIGHT 1\n", 1))
+    monkeypatch.setattr(Machine, "burst", lambda *_: None)  # so that today's rules would decide otherwise
+    events, warnings = replayed(old)
+    assert (Counter(map(repr, events)), warnings) == (Counter(map(repr, live)), [])
+    assert [event.t for event in events] == sorted(event.t for event in events)

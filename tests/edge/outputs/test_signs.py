@@ -6,7 +6,21 @@ from itertools import groupby
 
 import pytest
 
-from blinkpilot.events import Action, Alarm, Drive, Fault, Gesture, LinkState, Offer, Prompt, Ready, State
+from blinkpilot.events import (
+    Action,
+    Alarm,
+    Call,
+    Drive,
+    Fault,
+    Gesture,
+    LinkState,
+    Notice,
+    Offer,
+    Prompt,
+    Ready,
+    Say,
+    State,
+)
 from blinkpilot.outputs import signs
 from blinkpilot.outputs.speech import Speech
 
@@ -170,3 +184,39 @@ def test_missing_speech_is_mentioned_and_stops_nothing(wired, monkeypatch, capsy
     rig.drive(1, 1)
     assert rig.wheels() == (1, 1)
     assert "apt install espeak-ng" in capsys.readouterr().err
+
+
+def test_a_call_for_help_is_heard_whole_even_with_the_stop_switch_pressed(wearer, pins):
+    pins.pin(26).drive_high()
+    wearer.after([Fault(0, "the stop switch is open", lasting=True)])
+    assert wearer.hears(Call(0), Action(0, "bell", True), seconds=6) == "...---..." * 2
+
+
+def test_a_low_battery_waits_for_a_prompt_to_end_and_other_notices_are_silent(wearer):
+    assert wearer.hears(Prompt(0, "blink2"), Notice(0, "battery", "low"), Notice(0, "sign", "wrong")) == "..---."
+
+
+def test_a_fault_that_no_headset_mends_is_sounded_without_one_and_stays_after_one_comes(wearer):
+    assert wearer.hears(Fault(0, "the model is missing", lasting=True)) == signs.FAULT.rhythm
+    assert wearer.hears(LinkState(0, True)) == ""
+    assert wearer.hears(Ready(0)) == signs.READY.rhythm
+
+
+def test_the_arrows_show_a_bearing_and_the_choice_that_is_to_be_confirmed(wearer):
+    wearer.after(ARMED)
+    assert wearer.after([Offer(0, "bear left")])[-1] == {23, 24}
+    assert wearer.after([Offer(0, "reverse"), Prompt(0, "blink2", "go", "right")])[-1] == {25}
+
+
+def test_keyboard_mode_is_announced_and_so_is_its_end(wearer):
+    wearer.after(ARMED)
+    assert [wearer.hears(State(0, state)) for state in ("keyboard", "locked")] == ["'.'.", signs.LOCKED.rhythm]
+
+
+def test_a_phrase_is_spoken_even_where_prompts_are_not(wearer, monkeypatch):
+    said = []
+    monkeypatch.setattr(Speech, "__init__", lambda self, device: None)
+    monkeypatch.setattr(Speech, "say", lambda self, words: said.append(words))
+    wearer.after([*ARMED, Offer(0, "I need a drink"), Say(0, "I need a drink"), Offer(0, "forward")])
+    assert said == ["I need a drink"]
+    wearer._rig.indicator._speech = None
