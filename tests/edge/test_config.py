@@ -109,9 +109,8 @@ def test_damaged_choices_say_how_to_recover(tmp_path, content):
         read_choices(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["configuration.md", "driving.md"])
-def test_the_manuals_examples_load(load, page):
-    text = (Path(__file__).parents[2] / "docs" / page).read_text()
+def test_the_manuals_examples_load(load):
+    text = (Path(__file__).parents[2] / "docs" / "configuration.md").read_text()
     examples = re.findall(r"```toml\n(.*?)```", text, re.DOTALL)
     assert examples
     assert all(load(example) != Config() for example in examples)

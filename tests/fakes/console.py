@@ -18,6 +18,7 @@ from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.simulation.recordings import simulated_recording
 
 DEADLINE_S = 90
+CHROMIUM = shutil.which("chromium-headless-shell") or shutil.which("chromium")  # the first costs less
 PHONE, DESKTOP = {"width": 390, "height": 844}, {"width": 1200, "height": 780}
 
 
@@ -160,10 +161,11 @@ def chromium():
     """The installed one, able to reach nothing but loopback."""
     arguments = [
         "--disable-background-networking",
+        "--disable-gpu",
         "--no-proxy-server",
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=arguments)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=arguments)
         yield browser
         browser.close()

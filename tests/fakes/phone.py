@@ -46,13 +46,20 @@ def check_accessible(page):
     expect(page.get_by_role("button", name="STOP", exact=True)).to_be_in_viewport(ratio=1)
 
 
+def see(page, text, within="body"):
+    """Waits for text that may be there for only a second."""
+    shown = "([within, text]) => document.querySelector(within).innerText.includes(text)"
+    page.wait_for_function(shown, arg=[within, text], polling=100)
+
+
 def views_of(page):
     return page.evaluate("import('/page/views.js').then(({VIEWS}) => Object.keys(VIEWS))")
 
 
 def go(page, address):
     """Opens a view of the page that is loaded, and waits for it to be drawn."""
-    page.evaluate("address => { delete document.body.dataset.view; location.hash = address }", address)
+    if not page.url.endswith(f"#{address}"):
+        page.evaluate("address => { delete document.body.dataset.view; location.hash = address }", address)
     page.wait_for_selector("body[data-view]")
 
 

@@ -1,9 +1,7 @@
-import shutil
-
 import pytest
 from playwright.sync_api import expect
 
-from tests.fakes.console import DEADLINE_S, PHONE, Site, chromium
+from tests.fakes.console import CHROMIUM, DEADLINE_S, PHONE, Site, chromium
 
 
 @pytest.fixture(scope="session")
@@ -35,7 +33,7 @@ def site(_shared_site):
 
 @pytest.fixture(scope="module")  # Playwright keeps an event loop running, which other modules' tests cannot share
 def browser():
-    if not shutil.which("chromium"):
+    if not CHROMIUM:
         pytest.skip("chromium is not on PATH")
     expect.set_options(timeout=1000 * DEADLINE_S)
     with chromium() as browser:
@@ -45,7 +43,7 @@ def browser():
 @pytest.fixture
 def page(browser, site):
     """A phone. An error in the page's script, or a request to anywhere else, fails the test."""
-    page, faults = browser.new_page(viewport=PHONE, has_touch=True), []
+    page, faults = browser.new_page(viewport=PHONE, has_touch=True, reduced_motion="reduce"), []
     page.set_default_timeout(1000 * DEADLINE_S)
     page.on("pageerror", faults.append)
     page.on("request", lambda request: request.url.startswith("http://127.0.0.1:") or faults.append(request.url))

@@ -6,11 +6,13 @@ Given a folder, it also writes every view there at both sizes, for looking over 
 import io
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from PIL import Image
 
 from blinkpilot.simulation.wearer import Goal
+from tests.fakes import phone
 from tests.fakes.console import DEADLINE_S, DESKTOP, PHONE, chromium, write_simulated
 from tests.fakes.first_day import installation, shorten_the_search
 from tests.fakes.phone import follow, go, tap, views_of
@@ -27,9 +29,7 @@ _GAP = 16
 def scenes(site, page):
     """Sets each scene up, and yields its name."""
     goals = site.headset.wearer.goals
-
-    def see(text):
-        page.wait_for_function("text => document.body.innerText.includes(text)", arg=text)
+    see = partial(phone.see, page)
 
     shorten_the_search(page)
     page.goto(site.url)
@@ -81,7 +81,11 @@ def scenes(site, page):
 
     go(page, "wearer")
     goals.extend([Goal("forward", 3)] * 2)
-    for name, text in [("prompt", "Now to arm"), ("offer", "Forward\n\nBlink"), ("moving", "Moving forward")]:
+    for name, text in [
+        ("prompt", "\nto arm"),
+        ("offer", "Forward\n\nBlink"),
+        ("moving", "Moving forward"),
+    ]:
         see(text)
         yield name
     go(page, "status")

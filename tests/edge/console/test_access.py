@@ -113,10 +113,11 @@ def test_a_damaged_token_admits_nobody(tmp_path, text):
 
 def test_the_manual_lists_every_route_and_the_socket_has_no_way_to_drive():
     manual = (Path(__file__).parents[3] / "docs" / "console.md").read_text()
-    listed = set(re.findall(r"`((?:GET|PUT|POST|PATCH|DELETE) /api/[\w/]+)", manual))
-    assert listed == {f"{r.method} " + re.sub(r"\{(\w+):.*\}", lambda m: m[1].upper(), r.path) for r in ROUTES}
+    rows = re.findall(r"`([A-Z,]+) (/[\w/-]+)`", manual)
+    listed = {f"{method} /api{path}" for methods, path in rows for method in methods.split(",")}
+    assert listed == {f"{r.method} " + re.sub(r"\{(\w+).*\}", lambda m: m[1].upper(), r.path) for r in ROUTES}
     requests = set(get_args(Request.__annotations__["do"]))
-    assert requests == {"status", "watch", "samples", "stop", "hold", "release", "cue", "reload"}
+    assert requests == {"status", "watch", "samples", "stop", "hold", "release", "cue", "reload", "park", "read_park"}
 
 
 def test_no_route_arms_or_drives(site):

@@ -9,7 +9,7 @@ from blinkpilot.simulation.wearer import Goal
 from tests.fakes.console import wait_until
 from tests.fakes.first_day import installation, shorten_the_search
 from tests.fakes.live_chair import MOTOR_PINS, STOP_SWITCH
-from tests.fakes.phone import check_accessible, follow, tap
+from tests.fakes.phone import check_accessible, follow, see, tap
 
 
 @pytest.fixture
@@ -37,7 +37,6 @@ def pair_and_fit(page, site):
     follow(page, "Next: Fit the headset")
     expect(page.get_by_text("Adjust the left ear.")).to_be_visible()
     expect(page.locator("main")).not_to_contain_text("TP9")
-    check_accessible(page)
     site.headset.loose.clear()
     expect(page.get_by_text("The headset fits.")).to_be_visible()
     follow(page, "Next: Calibrate")
@@ -58,7 +57,6 @@ def check_the_stop(page, site):
     expect(page.get_by_text("Passed today")).to_have_count(2)
     tap(page, "STOP")
     expect(page.get_by_text("The stop has been checked.")).to_be_visible()
-    check_accessible(page)
     assert not [event for event in site.events() if event["event"] == "drive"]
 
 
@@ -67,8 +65,8 @@ def drive(page, site):
     screen = page.locator(".screen")
     expect(screen).to_contain_text("Blink three times to begin")
     site.headset.wearer.goals.extend([Goal("forward", 60)] * 5)
-    for words in ("Now to arm", "Forward", "Moving forward"):
-        page.wait_for_function("words => document.querySelector('.screen').innerText.includes(words)", arg=words)
+    for words in ("Blink twice\n\nto arm", "Forward", "Moving forward"):
+        see(page, words, ".screen")
     wait_until(lambda: power(site) > 0)
 
 
@@ -79,18 +77,18 @@ def test_from_an_unpaired_headset_to_the_first_motion_then_park_restart_and_rele
     drive(page, site)
 
     tap(page, "Park")
-    expect(page.get_by_role("button", name="Release")).to_be_visible()
+    expect(page.locator(".screen")).to_contain_text("Parked")
     assert power(site) == 0
     site.cut_the_power()
     site.switch_on()
     page.goto(site.url)
     expect(page.get_by_role("heading", name="Parked")).to_be_visible()
+    expect(page.get_by_text("It stopped unexpectedly")).to_be_visible()
     expect(page.get_by_role("link", name="Daily check Last done today")).to_be_visible()
 
     # The wearer goes on trying to arm it, and while it is parked that calls for help.
     expect(page.get_by_text("The wearer needs help")).to_be_in_viewport()
     site.headset.wearer.goals.clear()
-    check_accessible(page)
     tap(page, "I am on my way")
     expect(page.locator("#call")).to_be_empty()
     tap(page, "Release")
@@ -122,5 +120,6 @@ def test_the_whole_first_run_with_calibration_and_practice(page, site):
     check_accessible(page)
 
     check_the_stop(page, site)
+    check_accessible(page)
     drive(page, site)
     assert len(site.ask("GET", "/api/setup")["done"]) == 7

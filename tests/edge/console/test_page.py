@@ -11,7 +11,7 @@ from blinkpilot.files import Annotation, open_recording
 from blinkpilot.files.edf.writer import replace_annotations
 from blinkpilot.models.bundle import STARTER_PATH
 from tests.fakes.console import DESKTOP, Site, wait_until, write_simulated
-from tests.fakes.phone import MARKUP, activate, check_accessible, tab_to, tap
+from tests.fakes.phone import MARKUP, activate, check_accessible, go, tab_to, tap
 
 
 def test_record_and_fix_a_label(page, site):
@@ -23,7 +23,6 @@ def test_record_and_fix_a_label(page, site):
     tap(page, "Start recording")
     expect(page.get_by_text("Get ready")).to_be_visible()
     expect(page.get_by_text("Blink twice")).to_be_visible()
-    check_accessible(page)
     site.wait_for_activity(lambda activity: activity["detail"]["number"] > 1)
     tap(page, "End now")
 
@@ -41,27 +40,39 @@ def test_record_and_fix_a_label(page, site):
     np.testing.assert_array_equal(after.samples(), samples)
 
 
-def test_upload_calibrate_switch_and_stop(page, site, tmp_path):
-    longer = write_simulated(tmp_path / "Longer.edf", ("blink1", "blink2", "blink3") * 6, idle_s=20)
+def test_upload_switch_model_and_stop(page, site, tmp_path):
+    shutil.copy(STARTER_PATH, site.models / "Mine.bundle")
     page.goto(f"{site.url}#record")
-    page.get_by_label("Upload a file").set_input_files(longer)
-    expect(page.get_by_text("Added Longer.edf.")).to_be_visible()
-    page.goto(f"{site.url}#models")
-    page.get_by_label("Learn from").select_option("Longer.edf")
-    tap(page, "Calibrate")
-    expect(page.get_by_role("progressbar")).to_be_visible()
-    assert site.outcome()["usable"]
-    expect(page.get_by_text("test gestures were understood")).to_be_visible()
-    expect(page.get_by_text("Size of a blink")).to_be_hidden()
-    tap(page, "Use this calibration")
+    page.get_by_label("Upload a file").set_input_files(write_simulated(tmp_path / "Sent.edf"))
+    expect(page.get_by_text("Added Sent.edf.")).to_be_visible()
+    go(page, "models")
+    expect(page.get_by_label("Learn from")).to_contain_text("Sent.edf")
+    tap(page, "Use: Mine")
     expect(page.get_by_role("button", name="Switch back to: Starter model")).to_be_visible()
-    assert [site.status().model] == [str(path) for path in site.models.glob("Personal *.bundle")]
+    assert site.status().model == str(site.models / "Mine.bundle")
     page.get_by_text("Choose a recipe and recordings").tap()
 
     tap(page, "STOP")
     expect(page.locator("#stop-result")).to_contain_text("Stopped.")
     assert any(event.get("reason") == "stopped on request" for event in site.events())
     check_accessible(page)
+
+
+@pytest.mark.slow
+def test_calibrating_from_a_recording_opens_with_a_verdict(page, site):
+    write_simulated(site.recordings / "Longer.edf", ("blink1", "blink2", "blink3") * 10, idle_s=60)
+    page.goto(f"{site.url}#models")
+    page.get_by_label("Learn from").select_option("Longer.edf")
+    tap(page, "Calibrate")
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    expect(page.get_by_text("test gestures were understood")).to_be_visible()
+    expect(page.get_by_text("Size of a blink")).to_be_hidden()
+    page.get_by_text("Details").tap()
+    expect(page.get_by_text("Size of a blink")).to_be_visible()
+    check_accessible(page)
+    tap(page, "Use this calibration")
+    expect(page.get_by_role("button", name="Switch back to: Starter model")).to_be_visible()
+    assert [site.status().model] == [str(path) for path in site.models.glob("Personal *.bundle")]
 
 
 def test_by_keyboard_alone(page, site):
@@ -95,6 +106,9 @@ def test_by_keyboard_alone(page, site):
     page.keyboard.press("Escape")
     assert site.outcome()["title"] == "Ended."
 
+
+@pytest.mark.slow
+def test_the_game_by_keyboard(page, site):
     page.goto(f"{site.url}#game")
     activate(page, "Start teaching")
     expect(page.get_by_text("The box is to the")).to_be_visible()

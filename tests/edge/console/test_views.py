@@ -10,9 +10,10 @@ import blinkpilot
 from tests.fakes.console import PHONE
 from tests.fakes.phone import MARKUP, AlteredFeed, check_accessible, go, tap, views_of
 
-STEPS = [f"setup/{step}" for step in ("pair", "calibrate", "daily")]  # the first run's test looks at the others
+STEPS = [f"setup/{step}" for step in ("pair", "calibrate", "daily")]  # with Practice, these hold every step
 ON_ITS_SIDE = {"width": PHONE["height"], "height": PHONE["width"]}
 SHELL = re.compile(r"\b(sudo|bluetoothctl|systemctl|ssh)\b|`blinkpilot")
+SIZE_PX = "element => parseFloat(getComputedStyle(element).fontSize)"
 WORDS_FIT = """screen => {
     const [outer, inner] = [screen, screen.querySelector(".words")].map((each) => each.getBoundingClientRect());
     return inner.top >= outer.top && inner.bottom <= outer.bottom && screen.scrollWidth <= screen.clientWidth;
@@ -27,7 +28,7 @@ def test_every_view_is_accessible_and_keeps_a_call_stop_and_park_in_sight(page, 
         go(page, address)
         expect(page.get_by_text("The wearer needs help")).to_be_in_viewport(ratio=1)
         expect(page.get_by_role("button", name="Park", exact=True)).to_be_in_viewport(ratio=1)
-        page.wait_for_function("() => !document.querySelector('main').innerText.includes('…')")
+        page.wait_for_function("() => !document.querySelector('main').innerText.includes('…')", polling=100)
         check_accessible(page)
         assert not SHELL.search(page.inner_text("body")), address
 
@@ -39,7 +40,7 @@ def test_the_wearers_screen_is_large_either_way_up_and_kept_awake(page, site):
     screen, large = page.locator(".screen"), page.locator(".large")
     prompt = {"state": "moving", "prompt": "Blink once", "purpose": "check", "gesture_wanted": "blink1"}
     for chair, words, least_px in [
-        (prompt, "Blink onceNow to keep going", 80),
+        (prompt, "Blink onceto keep going", 80),
         ({"state": "armed", "offer": "forward"}, "ForwardBlink three times to choose", 70),
         ({"state": "armed", "offer": phrase, "menu": [phrase]}, phrase, 24),
     ]:
@@ -47,10 +48,18 @@ def test_the_wearers_screen_is_large_either_way_up_and_kept_awake(page, site):
         expect(screen).to_contain_text(words)
         for size in (ON_ITS_SIDE, PHONE):
             page.set_viewport_size(size)
-            assert large.evaluate("large => parseFloat(getComputedStyle(large).fontSize)") >= least_px
+            assert large.evaluate(SIZE_PX) >= least_px
             assert screen.evaluate(WORDS_FIT)
             expect(page.get_by_role("button", name="STOP")).to_be_in_viewport(ratio=1)
     assert page.locator("main img").count() == 0
+
+    page.set_viewport_size(ON_ITS_SIDE)
+    feed.state["call"] = {"alarm": None, "age_s": 0}
+    feed.chair = prompt | {"notices": [{"reason": "the battery is low", "advice": "Charge it. " * 20}]}
+    expect(screen).to_contain_text("Blink once")
+    assert large.evaluate(SIZE_PX) >= 60
+    feed.state.clear()
+    expect(page.get_by_text("A carer is on the way.")).to_be_visible()
 
     page.wait_for_function("() => document.querySelector('video').currentTime > 0")
     expect(page.locator("video")).to_be_in_viewport(ratio=1)

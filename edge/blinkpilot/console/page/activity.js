@@ -71,6 +71,13 @@ function workStep() {
   };
 }
 
+/** Failures and figures come from the command line's programs, whose advice is for makers. */
+const withoutCommands = ({ message, figures = [], ...rest }) => ({
+  ...rest,
+  message: rest.tone === "bad" ? forCarer(message) : message,
+  figures: figures.map((figure) => (Array.isArray(figure) ? figure : forCarer(figure))),
+});
+
 let dismissed; // the activity whose outcome has been read
 
 /**
@@ -94,8 +101,7 @@ export function activityPanel(home, idle, { steps = {}, offers = () => [], ended
 
   function showOutcome(activity) {
     const close = button("", "Close", () => (dismissed = activity.id));
-    const { message } = activity.outcome;
-    return h("div.card", verdict({ ...activity.outcome, message: forCarer(message) }, offers(activity), close));
+    return h("div.card", verdict(withoutCommands(activity.outcome), offers(activity), close));
   }
 
   return {

@@ -14,7 +14,7 @@ const banner = (id, value, build) => refill(document.getElementById(id), value, 
 
 export function noticeNote(notice, ...buttons) {
   const { title, advice } = troubleWords(notice);
-  return note("warn", title, advice && ` ${advice}`, buttons);
+  return note("warn", title, advice && h("span.advice", ` ${advice}`), buttons);
 }
 
 const isShownHere = (activity) =>

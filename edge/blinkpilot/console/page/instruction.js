@@ -11,13 +11,14 @@ const PURPOSES = {
   leave: "to leave the keyboard",
 };
 
+export const quiet = (shape, large, small) => ({ look: "quiet", shape, large, small });
+
 /** Gives {look, shape or blinks, large, small}. The look is prompt, offer, moving or quiet. */
 export function instruction(chair) {
   const { state, ready, prompt, purpose, offer, command, first, go, menu, parked } = chair;
-  const quiet = (shape, large, small) => ({ look: "quiet", shape, large, small });
   if (prompt) {
     const blinks = Number(/^blink(\d)$/.exec(chair.gesture_wanted)?.[1] ?? 0);
-    const small = `Now ${PURPOSES[purpose] ?? ""}${chair.chosen ? `: ${chair.chosen}` : ""}`.trim();
+    const small = `${PURPOSES[purpose] ?? ""}${chair.chosen ? `: ${chair.chosen}` : ""}`;
     return { look: "prompt", shape: "eye", blinks, large: prompt, small };
   }
   if (state === "moving") {

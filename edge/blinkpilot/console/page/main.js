@@ -47,7 +47,7 @@ async function show() {
   find("main").scrollTop = 0;
   document.body.dataset.view = name;
   document.title = `${title} – Blinkpilot`;
-  for (const link of find("nav").children) link.ariaCurrent = link.hash === `#${tabOf(name)}` ? "page" : null;
+  for (const link of find("nav").children) link.ariaCurrent = link.hash === `#${tabOf(under ?? name)}` ? "page" : null;
   if (!isFirst) heading.focus({ preventScroll: true });
   render();
 }

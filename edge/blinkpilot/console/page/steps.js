@@ -29,5 +29,6 @@ export const doneAt = (step, ticks, chair) =>
 /** The step after the last one done, since some can be skipped. Undefined at the end. */
 export function nextStep(ticks, chair) {
   const names = Object.keys(STEPS);
-  return names[names.findLastIndex((step) => doneAt(step, ticks, chair)) + 1];
+  const isDone = (step) => doneAt(step, ticks, chair) || (step === "pair" && chair.connected);
+  return names[names.findLastIndex(isDone) + 1];
 }

@@ -67,6 +67,7 @@ function modelRow(model, use) {
           : !model.refusal && button("", "Use", () => use(model.name), { "aria-label": `Use: ${model.title}` }),
       ),
     ),
+    !model.refusal && model.caution && note("warn", "", h("span.small", `Take care: ${forCarer(model.caution)}`)),
     model.refusal && note("warn", "", h("span.small", `Cannot be used: ${forCarer(model.refusal)}`)),
   );
 }

@@ -9,8 +9,22 @@ import { ago, capital, day, isToday, stateWords, troubleWords } from "../words.j
 
 const LOW_BATTERY_PERCENT = 20;
 const LINK = { true: () => chip("good", "Connected"), false: () => chip("warn", "Not connected") };
+const RESTARTS = {
+  crash: {
+    tone: "warn",
+    title: "It stopped unexpectedly, and started again locked.",
+    next: "History says when. If it happens again, tell whoever installed Blinkpilot.",
+  },
+  power: {
+    tone: "calm",
+    title: "The power went off without a shutdown.",
+    next: "Check its battery. To switch off, tap Shut down, under More and then Device.",
+  },
+};
 
 const isBlocked = (chair) => !chair.ready && !chair.held;
+const isPressing = (chair) =>
+  chair.restarted === "crash" || (chair.fault && (isBlocked(chair) || chair.fault.age_s < 60));
 
 function explanation(chair) {
   if (chair.held) return "This page is keeping it locked. For now the wearer can neither arm it nor call for help.";
@@ -38,7 +52,13 @@ function hero(chair) {
 /** The first run until it is finished, and from then on the daily check. */
 function duty(ticks, chair) {
   const step = nextStep(ticks, chair);
-  if (step) return [`#setup/${step}`, "setup", step === "pair" ? "Start here" : "Go on setting up", STEPS[step].title];
+  if (step)
+    return [
+      `#setup/${step}`,
+      "setup",
+      Object.keys(ticks).length === 0 ? "Start here" : "Go on setting up",
+      STEPS[step].title,
+    ];
   const at = Math.min(doneAt("fit", ticks, chair), doneAt("stop", ticks, chair));
   return ["#setup/daily", isToday(at) ? "good" : "setup", "Daily check", at ? `Last done ${day(at)}` : "Not done yet"];
 }
@@ -50,32 +70,19 @@ function battery(percent) {
     : `${Math.round(percent)} %`;
 }
 
-const RESTARTS = {
-  crash: [
-    "It stopped unexpectedly, and started again locked.",
-    "If it happens again, tell whoever installed Blinkpilot.",
-  ],
-  power: ["The power went off without a shutdown.", "Check the battery. To switch off, use Shut down, under Device."],
-};
-
 /** What lasts until a carer sees to it. */
-function warnings({ trouble, restarted, notices }) {
-  const link = (view, text) => h("a.button", { href: `#${view}` }, text);
-  const [reason, advice] = RESTARTS[restarted] ?? [];
-  return [
-    trouble && noticeNote(trouble, link("settings", "Settings")),
-    notices.map((notice) => noticeNote(notice)),
-    restarted === "crash" && noticeNote({ reason, advice }, link("history", "History")),
-  ];
+const warnings = ({ trouble, notices }) => [
+  trouble && noticeNote(trouble, h("a.button", { href: "#settings" }, "Settings")),
+  notices.map((notice) => noticeNote(notice)),
+];
+
+function problems(chair) {
+  if (!chair) return h("p.soft", "Not known.");
+  const found = [chair.fault && problem(chair), chair.restarted && verdict(RESTARTS[chair.restarted])];
+  return found.some(Boolean) ? found : h("p.soft", "None since it was switched on. History has earlier ones.");
 }
 
 function problem(chair) {
-  if (!chair?.fault && chair?.restarted) {
-    const [title, next] = RESTARTS[chair.restarted];
-    return verdict({ tone: "calm", title, next });
-  }
-  if (!chair?.fault)
-    return h("p.soft", chair ? "None since it was switched on. History has earlier ones." : "Not known.");
   const { title, advice } = troubleWords(chair.fault);
   if (!chair.connected)
     return verdict({ tone: "warn", title: "The headset is not connected.", next: advice, figures: [title] });
@@ -103,17 +110,23 @@ export function open() {
     update({ chair }) {
       refill(top, chair && [stateWords(chair), chair.offer, explanation(chair)], () => hero(chair));
       refill(todo, ticks && chair && duty(ticks, chair), (words) => words && entry(...words));
-      todo.classList.toggle("first", Boolean(ticks && chair && nextStep(ticks, chair) === "pair"));
-      refill(notices, chair && [chair.trouble, chair.restarted, chair.notices], () => chair && warnings(chair));
+      todo.classList.toggle("first", Boolean(ticks && Object.keys(ticks).length === 0));
+      refill(notices, chair && [chair.trouble, chair.notices], () => chair && warnings(chair));
       refill(link, chair?.connected, (up) => (chair ? LINK[up]() : "Not known"));
       refill(charge, chair && [chair.battery_percent], () => (chair ? battery(chair.battery_percent) : "Not known"));
       refill(model, chair?.model_title ?? "Not known");
       refill(
         fault,
-        chair && [chair.fault?.reason, Math.floor(chair.fault?.age_s / 60), isBlocked(chair), chair.connected],
-        () => problem(chair),
+        chair && [
+          chair.fault?.reason,
+          Math.floor(chair.fault?.age_s / 60),
+          isBlocked(chair),
+          chair.connected,
+          chair.restarted,
+        ],
+        () => problems(chair),
       );
-      faultCard.classList.toggle("first", Boolean(chair?.fault && (isBlocked(chair) || chair.fault.age_s < 60)));
+      faultCard.classList.toggle("first", Boolean(chair && isPressing(chair)));
       contact.update(chair);
       for (const part of [notices, todo]) part.hidden = !part.children.length;
       dryRun.hidden = !chair?.dry_run;

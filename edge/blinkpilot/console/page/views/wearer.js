@@ -1,10 +1,11 @@
 // The wearer's own screen: the prompt or the offer, as large as it will go. It also shows an activity's cues.
 
 import { h, refill } from "../dom.js";
-import { emblem, instruction, remark } from "../instruction.js";
+import { emblem, instruction, quiet, remark } from "../instruction.js";
+import { roomPicture } from "../room.js";
 import { capital, troubleWords } from "../words.js";
 
-const quiet = (shape, large, small) => ({ look: "quiet", shape, large, small });
+const ANSWER_SHOWN_MS = 20_000;
 
 function cueOf({ countdown_s, instruction, fresh }) {
   if (countdown_s) return quiet("eye", "Get ready", String(countdown_s));
@@ -32,23 +33,35 @@ function largeWords(text) {
   return element;
 }
 
+/** Gives a function of the state, which says for a while that a call was answered. */
+function followCall() {
+  let [wasCalling, answeredMs] = [false, -Infinity];
+  return ({ call, lost }) => {
+    if (wasCalling && !call) answeredMs = performance.now();
+    wasCalling = Boolean(call) && lost !== "console"; // a console that restarts forgets the call, which is no answer
+    return !call && performance.now() < answeredMs + ANSWER_SHOWN_MS && "A carer is on the way.";
+  };
+}
+
 export function open() {
   const screen = h("div.screen", { role: "status", "aria-live": "assertive" });
   const [menu, aside] = [h("ul.row.centred.items", { "aria-label": "Menu" }), h("p.aside", { role: "status" })];
+  const [room, callNews] = [roomPicture(), followCall()];
   return {
     under: "status",
-    element: h("div.wearer", screen, h("div.below", menu, aside)),
+    element: h("div.wearer", screen, room, h("div.below", menu, aside)),
     update(state) {
       const words = wordsFor(state);
       const isPractice = state.activity?.running && state.activity.step === "practice";
       const chair = isPractice ? state.activity.detail : state.chair;
+      room.update(chair);
       screen.dataset.look = words.look;
       refill(screen, words, () => [emblem(words), h("div.words", largeWords(words.large), h("p", words.small))]);
       const items = chair?.state === "armed" ? chair.menu : [];
       refill(menu, [items, chair?.offer], () =>
         items.map((item) => h("li", { "aria-current": item === chair.offer && "true" }, capital(item))),
       );
-      refill(aside, (chair && remark(chair)) || (isPractice && `Practice. ${chair.task}`) || "");
+      refill(aside, callNews(state) || (chair && remark(chair)) || (isPractice && `Practice. ${chair.task}`) || "");
     },
   };
 }
