@@ -1,17 +1,20 @@
 """Training at its usual size and at ten times that: python -m tests.benchmarks.scaling [CASE...]
 
 Each size is trained in a process of its own, on simulated recordings, after a small run that pays for the imports
-and for the simulated wearers. It fails if the processor time after that, or the process's peak memory,
- grows faster than the data.
+and for the simulated wearers. It fails if the processor time or the peak memory that training adds grows faster than
+the data. It needs Linux.
 """
 
 import argparse
+import ctypes
+import gc
 import os
-import resource
+import re
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -27,7 +30,7 @@ from blinkpilot_trainer.training.train import train
 from tests.benchmarks.harness import print_table
 from tests.fakes.rhythms import EYES, GAME, STAGES, rhythmic
 
-GROWTH, NOISE = 10, 1.25  # processor time varies by about a quarter on a shared machine
+GROWTH, NOISE = 10, 1.25  # either figure varies by about a quarter on a shared machine
 
 
 def blinks(seed, minutes):
@@ -55,17 +58,22 @@ def fit(name, recordings):
     train(recipe, build_dataset(recipe, recordings))
 
 
+def memory_mb(key):
+    return int(re.search(rf"{key}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+
+
 def measure(case, times):
-    """(processor seconds, peak MB, MB beyond the small run's peak)"""
+    """(processor seconds, peak MB over what the process held before)"""
     name, make, files, minutes, more_files = CASES[case]
     fit(name, [make(999, minutes / 4)])
-    before_kb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     files, minutes = (files * times, minutes) if more_files else (files, minutes * times)
     recordings = [make(seed, minutes) for seed in range(files)]
-    began_s = time.process_time()
+    gc.collect()
+    ctypes.CDLL(None).malloc_trim(0)  # or freed memory would hide what is used next
+    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
+    began_s, before_mb = time.process_time(), memory_mb("VmRSS")
     fit(name, recordings)
-    peak_kb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return time.process_time() - began_s, peak_kb / 1024, (peak_kb - before_kb) / 1024
+    return time.process_time() - began_s, memory_mb("VmHWM") - before_mb
 
 
 def main():
@@ -77,12 +85,10 @@ def main():
             usual, large = pool.map(measure, [case] * 2, (1, GROWTH))
         _, _, files, minutes, more_files = CASES[case]
         size = f"{files} × {minutes} min, then {'more files' if more_files else 'longer'}"
-        cells = (
-            f"{a:.{digits}f} → {b:.{digits}f} ({b / a:.1f})" for a, b, digits in zip(usual, large, (1, 0), strict=False)
-        )
-        rows.append((f"`{case}`", size, *cells, f"{usual[2]:.0f} → {large[2]:.0f}"))
-        too_fast += [case] if large[0] > NOISE * GROWTH * usual[0] or large[1] > GROWTH * usual[1] else []
-    print_table(("Recipe", "Usual size", "CPU s (ratio)", "Peak MB (ratio)", "MB over the small run"), rows)
+        pairs = list(zip(usual, large, strict=True))
+        rows.append((f"`{case}`", size, *(f"{a:.1f}, then {b:.1f} ({b / a:.1f} times)" for a, b in pairs)))
+        too_fast += [case] if any(b > NOISE * GROWTH * a for a, b in pairs) else []
+    print_table(("Recipe", "Size", "CPU (s)", "Peak memory added (MB)"), rows)
     if too_fast:
         sys.exit(f"these grow faster than their data: {', '.join(too_fast)}")
 

@@ -37,7 +37,8 @@ def _importances(names: list[str], shares: Floats) -> ReportSection:
     axes.plot(percent.T, places, ".", color="#1f3f63", markersize=4)
     axes.set_yticks(places, [names[column][:40] for column in top])
     axes.set(xlabel="Share of LightGBM's gain (%)", ylim=(len(top) - 0.4, -0.6))
-    text = f"{len(top)} of the {len(names)} features, most important first. A dot is one fold's training part, and a bar is their mean."
+    text = f"{len(top)} of the {len(names)} features, most important first. "
+    text += "A dot is one fold's training part, and a bar is their mean."
     spoken = ", ".join(f"{names[column]} {share:.1f}%" for column, share in zip(top, percent.mean(axis=0), strict=True))
     return ReportSection("Feature importances", text, figure=figure, figure_text=spoken)
 

@@ -30,7 +30,7 @@ def _live(study: Study) -> list[ReportSection]:
     false, missed = ([each for each in study.commands.mistakes if each.is_false == wanted] for wanted in (True, False))
     chosen = _spread(false, max(_DRAWN // 2, _DRAWN - len(missed)))
     chosen += _spread(missed, _DRAWN - len(chosen))
-    text = f"{len(false)} false and {len(missed)} missed, of which {len(chosen)} are drawn. The stretch in question is shaded."
+    text = f"{len(false)} false and {len(missed)} missed, of which {len(chosen)} are drawn. Each is shaded."
     return [_section("Live mistakes", text, chosen, study.recipe)]
 
 
