@@ -5,19 +5,18 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from msgspec.structs import replace
 
 from blinkpilot.config import Config, load_config
-from blinkpilot.events import Alarm, Fault
+from blinkpilot.events import Call, Fault, Ready
 from blinkpilot.outputs import power
 from blinkpilot.outputs.rig import Rig
-from blinkpilot.outputs.settings import OutputSettings, Switch
+from blinkpilot.outputs.settings import OutputSettings
 from blinkpilot.session.faults import STOP_REQUEST
+from blinkpilot.simulation.wearer import Goal
 from tests.fakes import seat as seats
 from tests.fakes.circuit import Circuit
 
 WIRING = load_config(Path(__file__).parents[3] / "deploy/examples/wheelchair-24v.toml").outputs
-BELL = {"switches": {"bell": Switch(pin=7, active_low=True)}}
 TURN_S = 1 / 32
 
 
@@ -37,11 +36,11 @@ class Chair(Circuit):
         return self.rig.inputs().failure
 
 
-def seated(monkeypatch, settings):
+def seated(monkeypatch, settings, goal="forward"):
     """The real control loop and the simulated wearer, on the circuit."""
     circuit = Circuit(settings)
     monkeypatch.setattr(seats, "mock_pins", lambda: circuit)
-    seat = seats.Seat(Config(outputs=settings))
+    seat = seats.Seat(Config(outputs=settings), [Goal(goal, 60)])
     seat.after_turn = lambda: setattr(circuit, "now_s", seat.now_s)
     return seat, circuit
 
@@ -138,18 +137,17 @@ def test_neither_the_stop_switch_nor_locking_and_arming_is_taken_for_a_bad_relay
         assert {chair.run(TURN_S, armed).failure for _ in range(50)} == {None}
 
 
-@pytest.mark.parametrize("trouble", ["nothing", "stop_pressed", "welded"])
-def test_a_call_for_help_has_its_switch_and_its_buzzer_while_the_motors_have_no_power(trouble):
-    chair = Chair(replace(WIRING, **BELL))
-    setattr(chair, trouble, True)
-    chair.run(2, armed=False).writes.clear()
-    chair.rig.switch("bell", True)
-    chair.rig.show(Alarm(0, "help"))
-    chair.run(3, armed=False)  # through several retries of a failure
-    assert {level for _, _, level in chair.written("switches")} == {0}
-    assert sum(level > 0 for _, _, level in chair.written("buzzer")) > 5
-    assert not chair.coil_fed
+@pytest.mark.parametrize("trouble", ["parked", "stop_pressed", "welded"])
+def test_a_call_for_help_has_its_switch_and_its_buzzer_while_the_motors_have_no_power(monkeypatch, trouble):
+    seat, circuit = seated(monkeypatch, WIRING, "help")
+    setattr(seat.loop if trouble == "parked" else circuit, trouble, True)
+    seat.run(3).wearer.hear(Ready(seat.now_s))  # a wearer in need does not wait to be told
+    seat.until(lambda: seat.of(Call))
+    assert not any(level for _, _, level in circuit.written(("heartbeat", "motors")))
+    circuit.writes.clear()
+    assert all(seat.run(0.5).rig.is_on("bell") for _ in range(4))  # through the retries of a failure too
+    assert sum(level > 0 for _, _, level in circuit.written("buzzer")) > 5
 
 
 def test_with_no_motors_the_heartbeat_goes_on_while_locked_for_the_switches_that_it_feeds():
-    assert Chair(OutputSettings(heartbeat=27, **BELL)).run(1, armed=False).powered
+    assert Chair(OutputSettings(heartbeat=27, switches=WIRING.switches)).run(1, armed=False).powered
