@@ -4,6 +4,7 @@ import contextlib
 import threading
 import time
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from tests.fakes.headsets import Muse
 from tests.fakes.seat import STEADY
 
 _PACKET_S = 12 / 256
+_TRAITS = replace(STEADY, highpass_hz=0.5, highpass_order=1)  # gentler than a MindWave's, so shut eyes show
 _GAINS = np.array([-1.0, -0.3, -0.3, -1.0])  # a Muse sees a blink go down, and most at the ears
 
 
@@ -24,7 +26,7 @@ class WornMuse(Muse):
 
     def __init__(self):
         super().__init__([])
-        self.wearer, self.loose, self.heard = Wearer(traits=STEADY), set(), deque()
+        self.wearer, self.loose, self.heard = Wearer(traits=_TRAITS), set(), deque()
         self._decoder, self._rng = ThinkGearDecoder(), np.random.default_rng(0)
         self._sent = None
         self._watching = False

@@ -107,7 +107,7 @@ def test_the_whole_first_run_with_calibration_and_practice(page, site):
     tap(page, "Use this calibration")
 
     tap(page, "Start practice")
-    site.wait_for_activity(lambda activity: activity["step"] == "practice")
+    expect(page.get_by_text("Drive to target 1 of 5.")).to_be_visible()
     assert site.status().model.startswith(str(site.models))
     with site.headset.watching_practice(site):
         site.headset.wearer.goals.extend([Goal("forward", 5)] * 3)
@@ -120,6 +120,7 @@ def test_the_whole_first_run_with_calibration_and_practice(page, site):
     check_accessible(page)
 
     check_the_stop(page, site)
+    expect(page.get_by_text("Doubles and shut eyes both worked.")).to_be_visible()
     check_accessible(page)
     drive(page, site)
     assert len(site.ask("GET", "/api/setup")["done"]) == 7
