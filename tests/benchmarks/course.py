@@ -3,6 +3,7 @@
 python -m tests.benchmarks.course
 """
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from tests.benchmarks.harness import data_folder, print_table
 from tests.benchmarks.spliced_wearer import RATE_HZ, Ride
 
 RUNS, TRIALS = 36, 1000
+UNMEANT = ("blinks", "slow blinks", "closed eyes", "a jolt")
 CONFIG = load_config(Path(__file__).parents[2] / "deploy/examples/wheelchair.toml")
 BUNDLES = load_bundles(CONFIG)
 
@@ -70,10 +72,12 @@ def to_rest_s(seed, eyes_shut):
 
 
 def resuming_s(seed):
-    ride = cruising(seed)
-    ride.eyes.gesture(2)
-    ride.until(lambda: ride.session.state != "moving")
-    return ride.until(lambda: ride.session.state == "moving")
+    """After each stop that natural blinks cause in two minutes of cruising."""
+    ride = armed(seed)
+    ride.until(lambda: False, within_s=120)
+    drives = [event for event in ride.events if isinstance(event, Drive)]
+    pairs = pairwise(drives)
+    return [start.t - stop.t for stop, start in pairs if stop.reason in UNMEANT and start.command != "stop"]
 
 
 def sets_off_again(seed, erratic):
@@ -95,7 +99,7 @@ def sets_off_again(seed, erratic):
 
 
 def spread(name, seconds, note=""):
-    return [name, *(f"{each:.1f}" for each in np.quantile(seconds, (0.5, 0.9), method="nearest")), note]
+    return [name, *(f"{each:.1f}" for each in np.quantile(seconds, (0.1, 0.5, 0.9), method="nearest")), note]
 
 
 def courses():
@@ -110,7 +114,7 @@ def times():
     seeds = range(RUNS)
     yield spread("Arming, seated wearers", [arming_s(seed, False) for seed in seeds])
     yield spread("Arming, with a6's habit", [arming_s(seed, True) for seed in seeds])
-    yield spread("Moving again after an unmeant stop", [resuming_s(seed) for seed in seeds])
+    yield spread("Moving again after an unmeant stop", [each for seed in seeds for each in resuming_s(seed)])
     yield spread("At rest after shutting the eyes", [to_rest_s(seed, True) for seed in seeds])
     yield spread("At rest after ceasing to attend", [to_rest_s(seed, False) for seed in seeds])
 
@@ -121,7 +125,7 @@ def blinking_on():
 
 
 def main():
-    print_table([f"{RUNS} runs", "Median, s", "90th percentile, s", ""], [*times(), *courses()])
+    print_table([f"{RUNS} runs", "Quickest tenth, s", "Median, s", "Slowest tenth, s", ""], [*times(), *courses()])
     print_table(["A stop, then blinking on", "Set off again"], blinking_on())
 
 

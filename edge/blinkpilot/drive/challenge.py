@@ -21,6 +21,7 @@ _DELAY_S = (1.0, 2.5)  # from the last peak of one answer to the next prompt
 _SOONEST_S = 0.7
 _IN_STEP, _IN_STEP_TO_GO = 0.72, 0.8  # a confirmation follows too closely to be further off the beat
 _STARTLE_SIZE = 0.85
+_MOST_ANSWERS = 30  # so that it ends
 _MISS_COSTS = 2  # right answers
 
 
@@ -46,7 +47,7 @@ class Challenge:
         self.slowest_s = 0.0
         self.asked_after_t = self.due_t = self._latest_t = inf
         self._score = self._answers = 0
-        self._needed, self._breaks_owed = len(demand.gestures), demand.breaks
+        self._needed, self._breaks_owed = len(demand.gestures), float(demand.breaks)
 
     def begin(self, t: float, ended_t: float) -> None:
         """After a gesture whose last peak was at `ended_t`. A choice is confirmed at once: the wearer is waiting."""
@@ -56,6 +57,10 @@ class Challenge:
             self._wait(t + self._chance.between(0.005, 0.03))
         else:
             self._wait(max(t, ended_t + self._chance.between(*_DELAY_S)))
+
+    def ask_more(self) -> None:
+        """As for a wearer who blinks on."""
+        self._breaks_owed = MOST_BREAKS
 
     def advance(self, t: float) -> None:
         """Call at `due_t`."""
@@ -82,7 +87,7 @@ class Challenge:
         if burst.peaks_t[0] >= prompt_t + QUICKEST_S:
             self._miss(burst.t)
         elif self.demand.purpose == "go" and self._breaks_owed > 0:
-            self._breaks_owed = MOST_BREAKS
+            self.ask_more()
         return False
 
     @property
@@ -91,30 +96,36 @@ class Challenge:
         return gestures[min(self._score, len(gestures) - 1)]
 
     def _accept(self, burst: Burst, took_s: float) -> None:
-        t, wearer, demand, count = burst.t, self._wearer, self.demand, int(self._wanted[-1])
+        t, wearer, demand = burst.t, self._wearer, self.demand
+        # A habitual triple can pass for a startle and a double. A real startle is the smaller blink.
+        sizes_uv = burst.sizes_uv
+        doubtful = len(sizes_uv) > int(self._wanted[-1]) and sizes_uv[0] > _STARTLE_SIZE * min(sizes_uv[1:])
         if demand.purpose != "go":
             # Any pause may come before the gesture that begins arming, so the first answer has no rhythm to break.
             self._breaks_owed -= self._answers > 0 and max(wearer.likeness) < _IN_STEP
         elif wearer.likeness.pause_s < _IN_STEP_TO_GO:
-            self._breaks_owed -= took_s <= wearer.quick_s
+            self._breaks_owed -= 0.5 if doubtful or took_s > wearer.quick_s else 1
         elif self._breaks_owed > 0 and self._answers:  # in step again: this is how blinking on looks
-            self._breaks_owed = MOST_BREAKS
+            self.ask_more()
             self._miss(t)
             return
         self._events.append(Answer(t, demand.purpose, True))
         wearer.charge(t, -1)
         self._score, self._answers = self._score + 1, self._answers + 1
         self.slowest_s = max(self.slowest_s, took_s)
-        # A habitual triple can pass for a startle and a double. A real startle is the smaller blink.
-        doubtful = len(burst.sizes_uv) > count and burst.sizes_uv[0] > _STARTLE_SIZE * min(burst.sizes_uv[1:])
         self._needed = max(self._needed, wearer.answers_needed(t, demand.risk, self.slowest_s) + 2 * doubtful)
+        self._go_on(burst, took_s)
+
+    def _go_on(self, burst: Burst, took_s: float) -> None:
         owed = self._needed - self._score
         if max(owed, self._breaks_owed) <= 0:
             self.passed = True
-        elif self._breaks_owed >= max(owed, 1):
-            self._wait(max(t, burst.peaks_t[-1] + self._delay_out_of_step_s(burst, took_s)))
+        elif self._answers == _MOST_ANSWERS:
+            self.passed = False
+        elif self._breaks_owed > max(owed - 1, 0):
+            self._wait(max(burst.t, burst.peaks_t[-1] + self._delay_out_of_step_s(burst, took_s)))
         else:
-            self._wait(max(t, burst.peaks_t[-1] + self._chance.between(*_DELAY_S)))
+            self._wait(max(burst.t, burst.peaks_t[-1] + self._chance.between(*_DELAY_S)))
 
     def _delay_out_of_step_s(self, burst: Burst, took_s: float) -> float:
         """A delay after which an answer as quick as the last one comes well off the beat."""

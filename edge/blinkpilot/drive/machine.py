@@ -24,6 +24,7 @@ _CALM_PER_S, _SURE = 0.001, 0.99  # with less habit than the one, a triple as su
 # The menu waits, or its next offer would cut these short.
 _CALLING_S = 4.0
 _SPEAKING_S = 0.08  # for each character of a phrase
+_BLINKING_ON_S = 2.3  # a choice this soon after a stop that looked deliberate is more of the same
 
 
 class Machine:
@@ -36,6 +37,7 @@ class Machine:
         self._rest_t = -inf  # nothing that was begun earlier starts anything
         self._blocked: tuple[str, ...] = ()
         self._wary = False  # since the last start it has been armed, or the wearer has stopped it or tried to
+        self._shut_t = -inf  # when the eyes were last seen to close
         self._unasked = 0  # bursts since then that led to nothing. One is the stop, and more are blinking on.
 
     @property
@@ -62,7 +64,7 @@ class Machine:
 
     def at_rest_since(self, began_t: float) -> bool:
         """Whether something begun then may start anything: not if it was part of arming, moving or stopping."""
-        answering = isinstance(self.task, Challenge) and began_t > self.task.asked_after_t
+        answering = self.state != "locked" and isinstance(self.task, Challenge) and began_t > self.task.asked_after_t
         return began_t >= self._rest_t and not answering
 
     def advance(self, t: float) -> None:
@@ -82,6 +84,7 @@ class Machine:
     def stop(self, t: float, reason: str) -> None:
         """Ends a motion. The menu starts again after a quiet gap."""
         if self.state == "moving":
+            self._wary = reason != "time is up"
             self._events.append(Drive(t, "stop", reason))
             self._open_menu(t)
 
@@ -108,14 +111,17 @@ class Machine:
             self.task.blink(blink.peak_t)
 
     def halt(self, halt: Halt) -> None:
-        """The blinks that started the motion are no order to stop it."""
-        if self.state == "moving" and halt.began_t > self.accepted_t + SAME_PEAK_S:
-            self._wary = True
+        """The blinks that started the motion are no order to stop it, unless the eyes stayed shut after the last."""
+        if halt.reason == "closed eyes":
+            self._shut_t = halt.began_t
+        if halt.reason == "closed eyes" or halt.began_t > self.accepted_t + SAME_PEAK_S:
             self.stop(halt.t, halt.reason)
 
     def burst(self, burst: Burst, may_arm: bool) -> str | None:
         """Takes two or more blinks, recognised as a gesture or not. Returns the item that they took, if any."""
         task, t = self.task, burst.t
+        if abs(burst.peaks_t[-1] - self._shut_t) < SAME_PEAK_S:  # a blink and closing eyes make no gesture
+            return None
         self._wearer.blinked(burst)
         if isinstance(task, Challenge):
             if task.burst(burst):
@@ -145,11 +151,14 @@ class Machine:
         t, settings, task = gesture.t, self._settings, self.task
         if isinstance(task, Motion):
             # The stop detector has been first, and can tell a startle at a check-in and its answer from a double.
-            if not 0 <= gesture.began_t - task.checked_t <= STARTLE_S:
+            startled = gesture.name == "blink2" and 0 <= gesture.began_t - task.checked_t <= STARTLE_S
+            if not startled or gesture.confidence >= _SURE:
                 self.halt(Halt(t, "blinks", gesture.began_t))
         elif self.state == "locked":
             self._begin(gesture, may_arm)
         elif self.state == "armed" and isinstance(task, Challenge) and gesture.name == settings.go:
+            if shared and settings.moves(task.demand.item):
+                task.ask_more()
             doubtful = shared or self._wary or settings.go == "blink2" or self._wearer.habit_per_s(t) > _CALM_PER_S
             doubtful = doubtful or gesture.confidence < _SURE
             if self.at_rest_since(gesture.began_t) and not (doubtful and settings.moves(task.demand.item)):
@@ -203,9 +212,15 @@ class Machine:
     def _begin(self, gesture: Gesture, may_arm: bool) -> None:
         """Where the chair may not be armed, the same blinks call for help."""
         settings, rest_t = self._settings, self._rest_t
-        if self.task or gesture.name != settings.arm[0] or gesture.began_t < rest_t:
+        if (
+            self.task
+            or gesture.name != settings.arm[0]
+            or gesture.began_t < rest_t
+            or gesture.ended_t <= self.accepted_t
+        ):
             return
-        if settings.items if may_arm else settings.call:
+        may_arm = may_arm and bool(settings.items)
+        if may_arm or settings.call:
             self._enter("arming" if may_arm else "locked", gesture.t, None, inf)
             self._rest_t = rest_t  # this gesture may still work an action
             demand = Demand("arm" if may_arm else "call", settings.arm[1:], _RISK_TO_ARM)
@@ -221,8 +236,9 @@ class Machine:
     def _proof_to_take(self, item: str) -> Demand:
         if not self._settings.moves(item):
             return Demand("go", ("blink2",), _RISK_IF_HARMLESS, item, breaks=0)
+        soon = self._unasked and self._wearer.beat.pause_s < _BLINKING_ON_S
         # Where the gesture to go is a double, blinking on in doubles could both choose and confirm.
-        breaks = MOST_BREAKS if self._unasked > 1 else 2 if self._settings.go == "blink2" else 1
+        breaks = MOST_BREAKS if soon or self._unasked > 1 else 1 + (self._settings.go == "blink2")
         return Demand("go", ("blink2",), _RISK_TO_GO, item, breaks)
 
     def _challenge(self, demand: Demand, t: float, ended_t: float) -> None:
@@ -237,6 +253,7 @@ class Machine:
             return None
         if purpose == "go":
             if challenge.passed:
+                self._wearer.slowest_s = max(self._wearer.slowest_s, challenge.slowest_s)
                 return self.take(t, challenge.demand.item)
             self._unasked += 2
             self._open_menu(t, self._limit_t)
@@ -251,6 +268,6 @@ class Machine:
             self._wary = True  # a flurry that was lucky enough to arm it may well go on
         else:
             self._events.append(Call(t))
-            self.lock(t)
+            self.task = None
             return "help"
         return None

@@ -4,10 +4,11 @@ from math import inf
 
 from blinkpilot.drive.chance import Chance
 from blinkpilot.drive.settings import DriveSettings
-from blinkpilot.drive.wearer import QUICKEST_S, STILL_S, Wearer
+from blinkpilot.drive.wearer import STILL_S, Wearer
 from blinkpilot.events import Answer, Event, Prompt
 
 _INNER_WHEEL = 0.7  # of the outer one's speed, while it bears
+_ATTENTIVE_S = 0.3  # a quicker blink may be a startle, which shows no attention
 _SEEN_S = 0.2  # from a peak to its report
 _PATIENCE_S = 1.0  # a check-in is put off by blinks for no longer than this
 
@@ -61,7 +62,7 @@ class Motion:
     def blink(self, t: float, peak_t: float) -> None:
         if not self.prompt:  # an answer close behind a natural blink would be a double, and stop the chair
             self.due_t = min(max(self.due_t, peak_t + STILL_S), self._latest_t)
-        elif peak_t >= self.prompt.t + QUICKEST_S:
+        elif peak_t >= self.prompt.t + _ATTENTIVE_S:
             self._events.append(Answer(t, "check", True))
             self._check_after(self.prompt.t + self._answer_s)
 

@@ -41,6 +41,6 @@ class Floor:
 
     def saw_answer(self, size_uv: float, agreement: float, gap_s: float) -> None:
         """Takes the smallest blink of a gesture that answered a prompt, its least agreement, and its widest gap."""
-        self._answers.append((_SHARE * size_uv, 0.6 * agreement, 1.35 * gap_s))
+        self._answers.append((_SHARE * size_uv, min(0.6 * agreement, agreement - 0.25), 1.35 * gap_s))
         sizes_uv, agreements, gaps_s = zip(self._calibrated, *self._answers, strict=True)
         self._deliberate_uv, self.agreement, self.gap_s = min(sizes_uv), min(agreements), max(gaps_s)

@@ -157,7 +157,7 @@ class StopDetector:
         # A startle at a check-in and the answer to it are no double. In a real double the first is seldom the smaller.
         if blinks and _STARTLE_S[0] <= blinks[-1].t - self.tone_t <= _STARTLE_S[1]:
             startle = blinks[-1]
-            if startle.top_uv - startle.rest_uv < 0.75 * (swing.top_uv - startle.rest_uv):
+            if startle.top_uv - startle.rest_uv < 0.7 * (swing.top_uv - startle.rest_uv):
                 blinks.pop()
         if blinks and swing.t - blinks[-1].t <= self._floor.gap_s:
             self._found.append(Halt(now, "blinks", blinks[-1].t))

@@ -276,7 +276,16 @@ def test_the_whole_sequence_is_asked_for_and_never_less_than_two_answers(arm, an
 
 
 def test_with_no_menu_it_never_arms():
-    assert begun(menu=()).until(20).take(State, Prompt) == []
+    assert begun(menu=(), call=False).until(20).take(State, Prompt) == []
+
+
+def test_answers_that_never_break_step_do_not_go_on_for_ever():
+    chair = begun()
+    for index in range(30):
+        assert chair.machine.state == "arming"
+        chair.machine.task.due_t = 3.5 + 2 * index
+        chair.answer()
+    assert chair.machine.state == "locked"
 
 
 @pytest.mark.parametrize(("began_t", "state"), [(1.875, "locked"), (2, "locked"), (2.125, "arming")])

@@ -32,6 +32,19 @@ def test_where_it_cannot_be_armed_the_same_blinks_call_for_help(kept_by):
     assert chair.until(99).take() == [Call(t), Action(t, "bell", True), Action(t + 3, "bell", False)]
 
 
+def test_a_switch_box_with_no_menu_calls_too_and_its_answers_still_work_their_actions():
+    lamp = ActionSettings(when="blink2", switch="lamp", do="toggle", while_locked=True)
+    box = Cockpit([lamp], menu=(), arm=("blink2",) * 3)
+    box.blinks(2, at=2)
+    assert box.answer_all() == 2
+    assert [event.describe() for event in box.until(99).take()] == [
+        "lamp: on",
+        "lamp: off",
+        "CALL FOR HELP",
+        "lamp: on",
+    ]
+
+
 def test_a_triple_alone_calls_nobody():
     chair = Cockpit(rules=BELL)
     chair.pilot.restrain(0, True, [])
@@ -59,7 +72,7 @@ def test_a_bell_on_the_gesture_to_go_does_not_drive_an_armed_chair():
 def test_that_chair_can_still_be_driven():
     chair = Cockpit([ON_A_TRIPLE]).arm()
     chair.choose("forward")
-    assert (chair.answer_all(), chair.machine.direction) == (1, "forward")
+    assert (chair.answer_all(), chair.machine.direction) == (3, "forward")
 
 
 @pytest.mark.parametrize(("parked", "switches"), [(False, ["bell"]), (True, ["bell", "fan"])])

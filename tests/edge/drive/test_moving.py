@@ -81,7 +81,7 @@ def test_a_quick_wearer_has_a_second_to_answer():
     assert chair.until(t + 4).take(Drive)[-1].t == near(t + 2 + 1.2)
 
 
-@pytest.mark.parametrize(("after_s", "state"), [(0.125, "armed"), (0.25, "moving")])
+@pytest.mark.parametrize(("after_s", "state"), [(0.29, "armed"), (0.3, "moving")])
 def test_a_startle_is_no_answer_to_a_check_in(after_s, state):
     chair = Cockpit(**CRUISING).go()
     chair.answer(after_s)
@@ -111,6 +111,13 @@ def test_a_startle_at_a_check_in_and_its_answer_are_left_to_the_stop_detector(be
     chair.hear(Burst(13.25, (began_t, 12.8), (), True))
     chair.hear(Gesture(13.25, "blink2", 0.9, began_t, 12.8))
     assert (chair.machine.state, chair.pilot.rest(14).habit) == (state, (0, 0))
+
+
+@pytest.mark.parametrize(("name", "confidence"), [("blink3", 0.9), ("blink2", 0.99)])
+def test_but_a_triple_or_a_certain_double_there_stops_it(name, confidence):
+    chair = Cockpit(**CRUISING).go().until(12.25)
+    chair.hear(Gesture(13.25, name, confidence, 12.375, 12.8))
+    assert chair.machine.state == "armed"
 
 
 def test_a_second_blink_stops_it_at_once_and_a_third_starts_nothing():
@@ -152,11 +159,49 @@ def test_a_halt_does_nothing_at_rest():
 
 def test_a_wearer_who_did_not_mean_the_stop_is_moving_again_within_4_s():
     chair = Cockpit().go()
-    chair.blinks(2, at=12)
+    chair.blinks(2, at=12, recognised=False, shaped=False)
     chair.choose("forward")
     assert chair.answer_all() == 1
     stop, start = chair.take(Drive)
     assert (start.command, start.t - stop.t) == ("forward", near(3.755))
+
+
+@pytest.mark.parametrize(("pause_s", "answers"), [(1.6, 3), (2.29, 3), (2.3, 1)])
+def test_a_choice_close_behind_a_deliberate_stop_is_taken_for_blinking_on(pause_s, answers):
+    chair = Cockpit().arm()
+    chair.machine.take(10, "forward")
+    chair.blinks(2, at=11.75)
+    chair.blinks(3, at=12 + pause_s + 1e-9)
+    assert chair.answer_all() == answers
+
+
+def test_a_wearer_who_tires_is_asked_for_more_and_then_given_longer():
+    chair = stopped_by(**CRUISING)
+    chair.choose("reverse")
+    assert (chair.answer_all(1.5), chair.machine.direction) == (2, "reverse")
+    chair.until(chair.t + 2).choose("forward")
+    t = chair.next_prompt().t
+    assert chair.until(t + 9).take(Drive)[-1] == Drive(near(t + 2.45), "stop", "no answer")
+
+
+@pytest.mark.parametrize("reason", ["no answer", "blocked"])
+def test_a_stop_that_the_wearer_may_be_late_in_asking_for_starts_nothing(reason):
+    chair = Cockpit().go()
+    chair.machine.stop(12, reason)
+    chair.blinks(3, at=13.25)
+    assert [event.command for event in chair.until(99).take(Drive)] == ["stop"]
+
+
+@pytest.mark.parametrize("seen_first", [True, False])
+def test_a_blink_and_shut_eyes_are_no_answer(seen_first):
+    chair = stopped_by()
+    chair.choose("left")
+    t = chair.next_prompt().t
+    chair.take()
+    burst, halt = Burst(t + 1.25, (t + 0.5, t + 0.75), (), True), Halt(t + 1.25, "closed eyes", t + 0.8)
+    for event in (halt, burst) if seen_first else (burst, halt):
+        chair.hear(event)
+    assert [event.t for event in chair.until(99).take(Drive)] == ([] if seen_first else [t + 1.25] * 2)
 
 
 def stopped_by(*bursts, **settings):
@@ -247,9 +292,9 @@ def test_answers_in_step_ask_for_more_and_then_fail():
 
 def test_an_answer_in_step_is_followed_by_one_that_is_not():
     chair = stopped_by(2)
-    chair.blinks(3, at=13)
-    chair.blinks(2, at=15.125)
-    assert (chair.take(Answer)[0].right, chair.answer_all(1.12)) == (True, 1)
+    chair.blinks(3, at=13.75)
+    chair.blinks(2, at=16.25)
+    assert (chair.take(Answer)[0].right, chair.answer_all(0.5)) == (True, 1)
 
 
 @pytest.mark.parametrize("go", ["blink3", "blink2"])
@@ -271,11 +316,13 @@ def test_a_bumper_stops_and_refuses_its_own_direction_only():
     assert chair.take() == []
     chair.pilot.block(12, ("forward",))
     assert chair.take() == [Drive(12, "stop", "blocked"), State(12, "armed")]
-    chair.blinks(3, at=13.25)
-    events = chair.until(15.25).take(Drive, State, Offer)
-    assert events[1:] == [Drive(14.25, "stop", "blocked"), Offer(15.25, "forward")]
-    chair.blinks(3, at=20)
-    assert chair.take(Drive) == [Drive(21, "reverse")]
+    chair.choose("forward")
+    t = chair.answer()
+    events = chair.until(t + 1).take(Drive, State, Offer)
+    assert events[1:] == [Drive(t, "stop", "blocked"), Offer(t + 1, "forward")]
+    chair.choose("reverse")
+    t = chair.answer()
+    assert chair.take(Drive) == [Drive(t, "reverse")]
 
 
 @pytest.mark.parametrize(("bumper", "state"), [("forward", "armed"), ("left", "armed"), ("right", "moving")])

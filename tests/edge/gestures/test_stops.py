@@ -106,14 +106,16 @@ def test_the_floor_follows_the_wearers_blinks_up_to_a_cap():
 
 
 @pytest.mark.parametrize(
-    "changes", [{"size_uv": 28}, {"gap_s": 0.9}, {"side": 0.15}], ids=["weak", "slow", "one-sided"]
+    "changes",
+    [{"size_uv": 28}, {"gap_s": 0.9}, {"side": 0.15}, {"side": -0.1}],
+    ids=["weak", "slow", "one-sided", "one side dips"],
 )
 def test_whatever_armed_the_chair_also_stops_it(changes):
     side, gap_s = changes.get("side", 1), changes.get("gap_s", 0.3)
     wave = blinking(2, **{key: value for key, value in changes.items() if key != "side"})
     samples, detector = signal((2, wave), noise_uv=2, seconds=6) * (1, side), StopDetector(RATE_HZ, 2, 1, MUSE_EYES)
     assert reasons(samples, detector=detector) == []
-    detector.learn(Burst(3.5, (2, 2 + gap_s), (1.4 * changes.get("size_uv", 170),) * 2, True))
+    detector.learn(Burst(3.5, (2, 2 + gap_s), (0.7 * (1 + side) * changes.get("size_uv", 170),) * 2, True))
     assert reasons(samples, detector=detector) == ["blinks"]
 
 
