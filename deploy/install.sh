@@ -8,6 +8,7 @@ export ORT_DISABLE_TELEMETRY=1 # or onnxruntime reports to its maker
 checkout=$(cd "$(dirname "$(readlink -f "$0")")/.." && pwd)
 prefix=/opt/blinkpilot
 config=/etc/blinkpilot/config.toml
+mqtt_password=/etc/blinkpilot/mqtt-password
 boot_config=/boot/firmware/config.txt
 daemon=blinkpilot.service
 unit_folder=/etc/systemd/system
@@ -108,7 +109,7 @@ build_release() {
     [[ ! -e $release/complete ]] || return 0
     rm -rf "$release"
     $python -m venv "$release"
-    pip_install "${checkout}[console,keyboard,train]" ||
+    pip_install "${checkout}[console,keyboard,mqtt,train]" ||
         fail "pip failed, and the running release is untouched. Check the network and the free space (1 GB)."
     link_system_lgpio || pip_install 'lgpio>=0.2.2' || echo "There is no lgpio for this Python, so a Pi 5 has no pins."
     pip_install --no-binary RPi.GPIO 'RPi.GPIO>=0.7.1' || echo "RPi.GPIO did not build. Only lgpio can drive the pins."
@@ -153,6 +154,8 @@ prepare_system() {
     install -Dm644 "$checkout/deploy/99-blinkpilot.rules" /etc/udev/rules.d/99-blinkpilot.rules
     install -Dm644 "$checkout/deploy/polkit.rules" /etc/polkit-1/rules.d/50-blinkpilot.rules
     install -m755 "$checkout/deploy/uninstall.sh" $prefix/uninstall.sh
+    # Root's alone: systemd hands it to the MQTT bridge, and to no other service.
+    (umask 077 && touch $mqtt_password) && chown root: $mqtt_password && chmod 600 $mqtt_password
     local drop_in=$unit_folder/$daemon.d/lsl.conf
     if reads_lsl; then install -Dm644 "$checkout/deploy/lsl.conf" $drop_in; else rm -f $drop_in; fi
     if [[ -e $boot_config ]]; then write_boot_settings; fi

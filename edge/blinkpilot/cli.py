@@ -16,6 +16,7 @@ COMMANDS = {
     "doctor": (_EDGE, "check this machine, and say how to fix what fails"),
     "console": (_EDGE, "serve the page for a phone or a browser"),
     "keyboard": (_EDGE, "send the wearer's gestures to a tablet as keys"),
+    "mqtt": (_EDGE, "send gestures, state and calls for help to Home Assistant"),
     "record": (_EDGE, "record from a headset, freely or with cues"),
     "replay": (_EDGE, "run recordings through the real decisions, touching no pin"),
     "info": (_EDGE, "say what a recording holds"),

@@ -21,6 +21,7 @@ from blinkpilot.drive.settings import (
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.keys import KeyboardSettings
+from blinkpilot.mqtt_settings import MqttSettings
 from blinkpilot.outputs.drivers.relays import Relays
 from blinkpilot.outputs.settings import OutputSettings
 from blinkpilot.pipeline.settings import BlinkSettings
@@ -43,6 +44,7 @@ class Config(Section, frozen=True):
     recorder: RecorderSettings = field(default_factory=RecorderSettings)
     ceilings: Ceilings = field(default_factory=Ceilings)
     keyboard: KeyboardSettings = field(default_factory=KeyboardSettings)
+    mqtt: MqttSettings = field(default_factory=MqttSettings)
 
     def __post_init__(self) -> None:
         ways = self.outputs.motors.directions()

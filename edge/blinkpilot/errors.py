@@ -11,6 +11,7 @@ _EXTRA_OF_PACKAGE = {
         "cnn": "torch",
         "xdf": "pyxdf",
         "lsl": "pylsl",
+        "mqtt": "paho",
         "cluster": "dask distributed",
         "pi": "RPi lgpio",
     }.items()

@@ -8,14 +8,15 @@ from typing import Any
 
 _HEADER = re.compile(r"\s*(\[\[?)\s*([^\[\]]+?)\s*\]\]?\s*(#.*)?$")
 _PAIR = re.compile(r"""\s*([\w."'-]+)\s*[=:]\s*(.*?)\s*(?:\s#[^"']*)?$""")
-_SECRET = re.compile(r"password|token|secret", re.IGNORECASE)
+_SECRET = re.compile(r"passw|\bpass\b|pwd|token|secret", re.IGNORECASE)
+_LOGIN = re.compile(r"[^/\s]:[^/\s].*@")  # as in user:password@host
 _SHOWN = 120  # characters of a line
 
 
 def pointer(lines: Sequence[str], number: int, mended: str | None = None) -> str:
     """A sentence that shows line `number`, counted from 1, and its right form if that is known."""
     line = lines[number - 1].strip()
-    if _SECRET.search(line.partition("=")[0]):
+    if _SECRET.search(line.partition("=")[0]) or _LOGIN.search(line):
         return f"See line {number}."
     shown = "".join(letter if letter.isprintable() else " " for letter in line[:_SHOWN]) + "…" * (len(line) > _SHOWN)
     right = f"; write `{mended}`" if mended and mended.isprintable() and len(mended) <= 2 * _SHOWN else ""
