@@ -44,6 +44,10 @@ def start_recogniser(bundle: Bundle, info: StreamInfo, blink: BlinkSettings, sta
         from blinkpilot.gestures.recogniser import BlinkRecogniser
 
         return BlinkRecogniser(bundle, info, blink, start_s)
+    if bundle.is_taught:
+        from blinkpilot.gestures.taught import TaughtRecogniser
+
+        return TaughtRecogniser(bundle, info, start_s)
     if bundle.counts_blinks:
         from blinkpilot.gestures.windowed import WindowedBlinkRecogniser
 

@@ -21,6 +21,7 @@ FORMAT = 1
 MAX_BYTES = 256 << 20  # packed or unpacked
 STARTER_PATH = Path(__file__).with_name("starter.bundle")
 _CHECK_TOLERANCE = 1e-3
+_BLINKS = {f"blink{count}" for count in range(10)}
 _MANIFEST, _MODEL, _CHECKSUM = "manifest.json", "model.onnx", "sha256"
 
 
@@ -57,8 +58,17 @@ class Bundle:
 
     @property
     def counts_blinks(self) -> bool:
-        """Whether it reports gestures, rather than a label for each window."""
-        return self.recipe.trigger == "peaks" or all(label.startswith("blink") for label in self.labels)
+        """Whether it reports singles, doubles and triples."""
+        return self.recipe.trigger == "peaks" or set(self.labels) <= _BLINKS
+
+    @property
+    def is_taught(self) -> bool:
+        return self.recipe.trigger == "shapes"
+
+    @property
+    def taught(self) -> tuple[str, ...]:
+        """The names of the wearer's own gestures that it reports. Its first label stands for none of them."""
+        return self.labels[1:] if self.is_taught else ()
 
     @property
     def caution(self) -> str | None:
@@ -67,7 +77,7 @@ class Bundle:
         The starter has no scores: it is measured on other people's recordings, before each release.
         """
         scores = self.manifest.scores
-        if self.manifest.unfit or not scores or bar.KEY in scores:
+        if self.manifest.unfit or self.is_taught or not scores or bar.KEY in scores:
             return None
         return (
             "it was made by an earlier release, and was never held to the bar on false commands and hits. "

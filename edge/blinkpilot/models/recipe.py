@@ -34,7 +34,8 @@ class Part(Section, frozen=True):
 
 class Recipe(Section, frozen=True, kw_only=True):
     name: str
-    trigger: Literal["windows", "peaks"] = "windows"  # judge every `step_s`, or each run of blink-like peaks
+    # What is judged: a window every `step_s`, each run of blink-like peaks, or whatever is shaped like a taught gesture
+    trigger: Literal["windows", "peaks", "shapes"] = "windows"
     channels: Annotated[tuple[str, ...], Meta(min_length=1, max_length=64)]
     rate_hz: Hertz
     resample_lobes: Annotated[int, Meta(ge=2, le=32)] = 8

@@ -1,0 +1,70 @@
+"""Cutting a gesture out of its annotation, which may be a whole cue, and choosing the most typical of the cuts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from blinkpilot.gestures.taught_shapes import LEAD, SPAN, Matcher, Shape, agreed
+from blinkpilot.stream import Floats
+from blinkpilot_trainer.gestures.takes import Take, Try
+
+LONGEST = 88  # frames
+_TRIED, _KEPT = 24, 10  # examples
+_STILL = 64  # frames of stillness that a movement may have within it, as shut eyes do
+_SLACK = 6  # frames of a muscle's slackening: they may lie within a clench, and they end one
+_LEAST_SWING_UV, _LEAST_TENSING = 8.0, 0.4  # the second is a logarithm
+
+Tries = Sequence[tuple[Take, Try]]
+
+
+class View(NamedTuple):
+    """Where a gesture is looked for."""
+
+    signal: int
+    channels: tuple[int, ...]
+    muscle: bool
+
+
+def typical_shape(view: View, tries: Tries) -> tuple[Shape, Floats] | None:
+    """The shape, and how well each try fits it with its own example left out. None if the view shows nothing."""
+    cuts = {number: cut for number, each in enumerate(tries) if (cut := _cut(view, *each)) is not None}
+    if len(cuts) < max(2, len(tries) // 4):
+        return None
+    owners = np.array(list(cuts))[np.unique(np.linspace(0, len(cuts) - 1, _TRIED).astype(int))]
+    matcher = Matcher(_shape(view, [cuts[owner] for owner in owners]))
+    fits = [matcher.match(take.padded, ends_of(take, each) + SPAN - 1)[0] for take, each in tries]
+    best = np.array([each.max(axis=0) for each in fits])
+    best[owners, np.arange(len(owners))] = np.nan
+    # A cut of only a part of the gesture also fits every try, so those that hold too little of it go last.
+    sizes = np.array([cuts[owner].std(axis=1).sum() * np.sqrt(cuts[owner].shape[1]) for owner in owners])
+    merit = np.nanmedian(best, axis=0) - 0.5 * np.maximum(0.8 - sizes / np.median(sizes), 0)
+    kept = np.argsort(-merit, kind="stable")[: int(np.clip(2 * len(owners) // 3, 2, _KEPT))]
+    own = np.array([agreed(each[:, kept[owners[kept] != number]]).max() for number, each in enumerate(fits)])
+    return _shape(view, [cuts[owner] for owner in owners[kept]]), own
+
+
+def ends_of(take: Take, tried: Try) -> np.ndarray:
+    """The frames at which a gesture made in this try may be found to end."""
+    return np.arange(tried.first, min(tried.last + _SLACK + 1, len(take.times)))
+
+
+def _shape(view: View, cuts: list[Floats]) -> Shape:
+    return Shape(view.signal, view.channels, tuple(tuple(map(tuple, cut.round(2).tolist())) for cut in cuts))
+
+
+def _cut(view: View, take: Take, tried: Try) -> Floats | None:
+    rows = take.padded[view.signal][list(view.channels), tried.first : tried.last + SPAN + _SLACK]
+    within = slice(SPAN - 1, SPAN + tried.last - tried.first)
+    if view.muscle:
+        level = rows.mean(axis=0)
+        activity = level[within] - np.percentile(level, 25)
+    else:
+        activity = np.sqrt(np.square(rows - np.roll(rows, 2, axis=1)).mean(axis=0))[within]
+    if activity.max() < (_LEAST_TENSING if view.muscle else _LEAST_SWING_UV):
+        return None
+    active = np.flatnonzero(activity >= (0.5 if view.muscle else 0.4) * activity.max())
+    runs = np.split(active, np.flatnonzero(np.diff(active) > (_SLACK if view.muscle else _STILL)) + 1)
+    run = next(run for run in runs if activity.argmax() in run) + SPAN - 1
+    first, last = run[0] - 2, run[-1] + (_SLACK if view.muscle else 1)
+    return rows[:, first - LEAD : last + 1] if last - first < LONGEST else None
