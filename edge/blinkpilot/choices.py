@@ -7,12 +7,13 @@ from typing import Annotated, Any
 import msgspec
 from msgspec.structs import asdict, replace
 
+from blinkpilot.chosen_gestures import ChosenGesture, with_gestures
 from blinkpilot.config import Config
 from blinkpilot.drive.settings import ScanSeconds
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.keys import Keys
-from blinkpilot.overlay import DRIVE_KEYS, drive_value, with_drive, with_headset
+from blinkpilot.overlay import DRIVE_KEYS, drive_value, rebuilt, with_drive, with_headset
 from blinkpilot.storage import replacing
 from blinkpilot.tomlfile import MAX_BYTES, Section, convert
 
@@ -37,6 +38,7 @@ class Choices(Section, frozen=True):
     speech: bool | None = None
     drive: dict[str, Any] = msgspec.field(default_factory=dict)  # keys of [drive], from DRIVE_KEYS
     keys: Keys | None = None  # a tablet's, in place of keyboard.keys
+    gestures: Annotated[tuple[ChosenGesture, ...], msgspec.Meta(max_length=8)] = ()
 
     def __post_init__(self) -> None:
         if any(path is not None and (not path or "\0" in path) for path in (self.model, self.previous_model)):
@@ -54,16 +56,20 @@ class Choices(Section, frozen=True):
             changes["model"] = str(changes["model"])
         if changes.get("model", self.model) != self.model:
             changes.setdefault("previous_model", self.model)
-        return convert(asdict(self) | {"keys": msgspec.to_builtins(self.keys)} | changes, Choices, "the new setting")
+        nested = {key: msgspec.to_builtins(changes.get(key, getattr(self, key))) for key in ("keys", "gestures")}
+        return convert(asdict(self) | changes | nested, Choices, "the new setting")
 
     def models_in_use(self) -> list[str]:
         """The files that these choices cannot do without."""
-        return [self.model] if self.model and self.model != STARTER else []
+        own = [self.model] if self.model and self.model != STARTER else []
+        return own + [gesture.bundle for gesture in self.gestures]
 
     def with_model_moved(self, name: str, new_name: str | None) -> "Choices":
         """Follows a file that has been renamed or, with None, deleted."""
         moved = {key: new_name for key in ("model", "previous_model") if getattr(self, key) == name}
-        return replace(self, **moved)
+        kept = (each for each in self.gestures if new_name or each.bundle != name)
+        gestures = tuple(replace(each, bundle=new_name) if each.bundle == name else each for each in kept)
+        return replace(self, gestures=gestures, **moved)
 
     def encoded(self) -> bytes:
         """What is not chosen is left out, so that an earlier release can read the file for as long as possible."""
@@ -81,7 +87,8 @@ class Choices(Section, frozen=True):
             outputs = replace(outputs, speech=self.speech)
         if self.keys:
             config = replace(config, keyboard=replace(config.keyboard, keys=self.keys))
-        config = with_drive(replace(config, blink=blink, outputs=outputs), self.drive, self.scan_s)
+        config = with_drive(rebuilt(config, blink=blink, outputs=outputs), self.drive, self.scan_s)
+        config = with_gestures(config, self.gestures)
         return with_headset(config, self.source) if self.source else config
 
 

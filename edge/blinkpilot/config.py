@@ -45,6 +45,7 @@ class Config(Section, frozen=True):
     ceilings: Ceilings = field(default_factory=Ceilings)
     keyboard: KeyboardSettings = field(default_factory=KeyboardSettings)
     mqtt: MqttSettings = field(default_factory=MqttSettings)
+    gestures: Annotated[tuple[str, ...], Meta(max_length=8)] = ()  # bundles of taught ones, beside the blink model
 
     def __post_init__(self) -> None:
         ways = self.outputs.motors.directions()
@@ -58,9 +59,10 @@ class Config(Section, frozen=True):
         if drive.bear_s and self._can_bear():
             ways += BEARINGS
         commands = [item for model in self.models for item in model.commands.values()]
-        own = {*drive.items, *commands, "help"} - {*DIRECTIONS, *GESTURES, "lock", "stop"}
+        own = self._own_items()
         wanted = (own & named) | {*drive.phrases, *["help"] * drive.call, *["keyboard"] * drive.keyboard}
-        _require("actions.when", (action.when for action in self.actions), {*GESTURES, *own})
+        if not (self.gestures or self.blink.model):  # or else the bundles know the names, and loading checks them
+            _require("actions.when", (action.when for action in self.actions), {*GESTURES, *own})
         _require("drive.menu", self.drive.menu, {*ways, "lock", *wanted})
         _require("models.commands", commands, {*ways, "lock", "stop", *wanted})
         _require("actions.switch", (action.switch for action in self.actions), set(self.outputs.switches))
@@ -68,10 +70,22 @@ class Config(Section, frozen=True):
         for action in self.actions:
             if not (action.while_locked or drive.items):
                 raise ValueError(f"with an empty menu it never arms, so '{action.switch}' needs while_locked = true")
-        paths = [self.data_dir, self.blink.model]
+        paths = [self.data_dir, self.blink.model, *self.gestures]
         paths += [model.bundle for model in self.models] + [guard.bundle for guard in self.guards]
         if any(path is not None and (not path or "\0" in path) for path in paths):
             raise ValueError("data_dir, model and bundle must each be a path. Fill it in, or remove the key")
+
+    def _own_items(self) -> set[str]:
+        commands = [item for model in self.models for item in model.commands.values()]
+        return {*self.drive.items, *commands, "help"} - {*DIRECTIONS, *GESTURES, "lock", "stop"}
+
+    def taught_uses(self) -> list[tuple[str, str]]:
+        """Each name that only a taught gesture can provide, after the key that has it."""
+        drive, own = self.drive, self._own_items()
+        uses = [("actions.when", action.when) for action in self.actions if action.when not in own]
+        uses += [("drive.double", drive.double or ""), ("drive.triple", drive.triple or "")]
+        uses += [("drive.stop_on", name) for name in drive.stop_on]
+        return [(key, name) for key, name in uses if name and name not in GESTURES]
 
     def _can_bear(self) -> bool:
         """Relays know only on and off."""
@@ -100,13 +114,18 @@ class Config(Section, frozen=True):
         return replace(self, source=self.source.with_address(source), blink=blink)
 
 
-def load_config(path: str | Path | None = None) -> Config:
-    """The file's settings, with its relative paths taken from its folder. No file is the wheelchair profile."""
+def load_config(path: str | Path | None = None, model: str | Path | None = None) -> Config:
+    """The file's settings, with its relative paths taken from its folder. No file is the wheelchair profile.
+
+    `model` is a command line's, whose taught gestures the file's actions may name.
+    """
     if path is None:
         return Config()
     path = Path(path)
     if not (table := read_table(path)):  # as after a power cut; it would drive the wheelchair's pins, whatever is wired
         raise BlinkpilotError(f"{path} is empty of settings. Restore it, or copy in a profile from deploy/examples.")
+    if model and isinstance(blink := table.setdefault("blink", {}), dict):
+        blink.setdefault("model", str(Path(model).absolute()))
     config, folder = convert(table, Config, str(path)), path.absolute().parent
 
     def anchored(name: str) -> str:
@@ -119,6 +138,7 @@ def load_config(path: str | Path | None = None) -> Config:
         blink=replace(config.blink, model=config.blink.model and anchored(config.blink.model)),
         models=tuple(replace(model, bundle=anchored(model.bundle)) for model in config.models),
         guards=tuple(replace(guard, bundle=anchored(guard.bundle)) for guard in config.guards),
+        gestures=tuple(map(anchored, config.gestures)),
     )
 
 
@@ -126,4 +146,5 @@ def _require(key: str, names: Iterable[str], known: set[str]) -> None:
     for name in names:
         if name not in known:
             fix = f"Choose from {', '.join(sorted(known))}" if known else "Add it under [outputs.switches]"
+            fix += ", or name a taught gesture's bundle under `gestures`" * (key == "actions.when")
             raise ValueError(f"{key} has '{name}', which neither the wiring nor the other settings provide. {fix}")

@@ -38,7 +38,7 @@ class Burst(Event, frozen=True, tag="burst"):
 
 
 class Gesture(Event, frozen=True, tag="gesture"):
-    name: str  # blink1, blink2 or blink3
+    name: str  # blink1, blink2, blink3, or a taught gesture's
     confidence: float
     began_t: float  # the first peak
     ended_t: float  # the last peak

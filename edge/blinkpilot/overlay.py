@@ -52,7 +52,7 @@ def with_drive(config: Config, chosen: Mapping[str, Any], scan_s: float | None) 
     drive = convert(values, DriveSettings, "the settings")
     commanded = {item for model in config.models for item in model.commands.values()}
     gone = set(config.drive.items) - {*drive.items, *commanded, "help"}
-    return _rebuilt(config, drive=drive, actions=tuple(action for action in config.actions if action.when not in gone))
+    return rebuilt(config, drive=drive, actions=tuple(action for action in config.actions if action.when not in gone))
 
 
 def with_headset(config: Config, address: str) -> Config:
@@ -62,7 +62,7 @@ def with_headset(config: Config, address: str) -> Config:
         source, blink = replace(source, channels=()), replace(blink, channels=(), sign="auto")
     if any(source.where == wiring.port for wiring in config.outputs.motors.sabertooths()):
         raise BlinkpilotError(f"{source.where} leads to the motors. Choose another headset.")
-    return _rebuilt(config, source=source, blink=blink)
+    return rebuilt(config, source=source, blink=blink)
 
 
 def overrides(configured: Config, in_use: Config) -> dict[str, tuple[Any, Any]]:
@@ -87,13 +87,13 @@ def _menu(config: Config, values: Mapping[str, Any]) -> tuple[str, ...]:
 
 def _can_offer(config: Config, item: str) -> bool:
     try:
-        _rebuilt(config, drive=replace(config.drive, menu=(item,)), actions=(), models=())
+        rebuilt(config, drive=replace(config.drive, menu=(item,)), actions=(), models=())
     except BlinkpilotError:
         return False
     return True
 
 
-def _rebuilt(config: Config, **tables: Any) -> Config:
+def rebuilt(config: Config, **tables: Any) -> Config:
     """As `replace`, which checks nothing in some releases of msgspec."""
     try:
         return Config(**asdict(config) | tables)

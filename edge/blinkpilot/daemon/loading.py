@@ -55,7 +55,7 @@ class Loader:
     def __init__(self, options: Options) -> None:
         self._options = options
         model = options.model and Path(options.model).absolute()
-        self._configured = load_config(options.config).overridden(options.source, model)
+        self._configured = load_config(options.config, model).overridden(options.source, model)
         self.folder = kept_folder(self._configured.data_path, options.play)
         if options.play:
             begin_play(self._configured.data_path)
@@ -70,7 +70,7 @@ class Loader:
             config = choices.laid_over(self._configured)
         except BlinkpilotError as error:
             raise Mendable(DAMAGED_SETTINGS, error) from None
-        chosen = bool(choices.model or choices.source)
+        chosen = bool(choices.model or choices.source or choices.gestures)
         try:
             session = _opened(config, load_bundles(config, not self._options.dry_run, self._load_bundle))
         except BlinkpilotError as error:

@@ -68,6 +68,7 @@ def _check_models(config: Config, as_service: bool) -> Iterator[Finding]:
     config = with_choices(config)
     bundles = require_runnable(config)
     paths = [config.blink.model, *(entry.bundle for entry in config.models), *(entry.bundle for entry in config.guards)]
+    paths = [*paths[: len(bundles.all()) - len(bundles.gestures)], *config.gestures]
     for path, bundle in zip(paths, bundles.all(), strict=False):
         if as_service and path and Path(path).is_relative_to("/home"):
             fix = f"Move it to {config.data_path / 'models'}."
@@ -75,7 +76,8 @@ def _check_models(config: Config, as_service: bool) -> Iterator[Finding]:
         else:
             yield Finding("ok", "model", f"{path or 'the starter'} ({bundle.recipe.name}) computes as it was trained")
     if not bundles.main.counts_blinks:
-        yield Finding("warn", "model", "it counts no blinks, so nothing can arm", "Name it under [[models]] instead.")
+        place = "`gestures`" if bundles.main.is_taught else "[[models]]"
+        yield Finding("warn", "model", "it counts no blinks, so nothing can arm", f"Name it under {place} instead.")
     for warning in bundles.warnings():
         yield Finding("warn", "model", warning, "Record more, and train it again.")
 

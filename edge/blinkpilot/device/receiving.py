@@ -39,7 +39,8 @@ def receive_bundle(stream: BinaryIO, name: str, config_path: Path | None) -> str
             path = folder / f"{stem}.bundle"
             if not (named := _named_in(config, path)):
                 _store(path, data, ExitStack())
-                return f"stored as {path}. It counts no blinks: to use it, name it under [[models]] or [[guards]]."
+                place = "`gestures`" if bundle.is_taught else "[[models]] or [[guards]]"
+                return f"stored as {path}. It counts no blinks: to use it, name it under {place}."
             require_runnable(config, lambda wanted: _or_stored(bundle, wanted, named))
         undo.callback(_reload_if_running, config)
         _store(path, data, undo)

@@ -21,7 +21,6 @@ FORMAT = 1
 MAX_BYTES = 256 << 20  # packed or unpacked
 STARTER_PATH = Path(__file__).with_name("starter.bundle")
 _CHECK_TOLERANCE = 1e-3
-_BLINKS = {f"blink{count}" for count in range(10)}
 _MANIFEST, _MODEL, _CHECKSUM = "manifest.json", "model.onnx", "sha256"
 
 
@@ -59,7 +58,7 @@ class Bundle:
     @property
     def counts_blinks(self) -> bool:
         """Whether it reports singles, doubles and triples."""
-        return self.recipe.trigger == "peaks" or set(self.labels) <= _BLINKS
+        return self.recipe.trigger == "peaks" or all(label.startswith("blink") for label in self.labels)
 
     @property
     def is_taught(self) -> bool:

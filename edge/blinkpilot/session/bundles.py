@@ -8,6 +8,7 @@ from blinkpilot.config import Config
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import Bundle, load_bundle
 from blinkpilot.models.recipe import Recipe
+from blinkpilot.session.taught import require_taught
 
 
 @dataclass(frozen=True)
@@ -15,9 +16,10 @@ class Bundles:
     main: Bundle  # usually the blink model
     models: tuple[Bundle, ...] = ()  # one for each of the configuration's, in its order
     guards: tuple[Bundle, ...] = ()
+    gestures: tuple[Bundle, ...] = ()
 
     def all(self) -> tuple[Bundle, ...]:
-        return (self.main, *self.models, *self.guards)
+        return (self.main, *self.models, *self.guards, *self.gestures)
 
     @property
     def guards_blind_s(self) -> float:
@@ -35,8 +37,13 @@ class Bundles:
 def load_bundles(
     config: Config, drives_pins: bool = False, load: Callable[[str | None], Bundle] = load_bundle
 ) -> Bundles:
-    """A main model that counts no blinks runs alone: with nothing to arm it, the chair stays locked."""
+    """A main model that counts no blinks runs without the others: with nothing to arm it, the chair stays locked."""
     main = load(config.blink.model)
+    if main.is_taught:
+        gestures = tuple(map(load, config.gestures))
+        paths = (config.blink.model or "", *config.gestures)
+        require_taught(config, [*zip(paths, (main, *gestures), strict=True)], counts_blinks=False)
+        return Bundles(main, gestures=gestures)
     if not main.counts_blinks:
         return Bundles(main)
     if drives_pins:
@@ -45,7 +52,9 @@ def load_bundles(
         main,
         tuple(load(model.bundle) for model in config.models),
         tuple(load(guard.bundle) for guard in config.guards),
+        tuple(map(load, config.gestures)),
     )
+    require_taught(config, [*zip(config.gestures, bundles.gestures, strict=True)], counts_blinks=True)
     for model, bundle in zip(config.models, bundles.models, strict=True):
         _require_labels(bundle, model.bundle, model.commands)
         if set(model.commands.values()) - {"stop", "lock"}:
@@ -72,5 +81,7 @@ def _require_labels(bundle: Bundle, path: str, labels: Iterable[str]) -> None:
         raise BlinkpilotError(
             f"{path} counts blinks. Name it as `model` under [blink], not in [[models]] or [[guards]]."
         )
+    if bundle.is_taught:
+        raise BlinkpilotError(f"{path} holds taught gestures. Name it under `gestures`, not in [[models]] or [[guards]].")
     if missing := [label for label in labels if label not in bundle.labels]:
         raise BlinkpilotError(f"{path} has no label '{missing[0]}'. Choose from {', '.join(bundle.labels)}.")

@@ -47,7 +47,7 @@ class Replayer:
         trial: Trial = Trial(),
     ) -> None:
         # What was chosen in the field belongs to a configuration; without one, the defaults are meant.
-        self._config = (with_choices(load_config(config)) if config else load_config()).overridden(model=model)
+        self._config = (with_choices(load_config(config, model)) if config else load_config()).overridden(model=model)
         self._own_config, self._model, self._warn, self._trial = bool(config), model, warn, trial
         self._bundles = cache(lambda: load_bundles(self._config))
 

@@ -19,6 +19,7 @@ from blinkpilot.session.keeping import Keep, KeptPilot
 from blinkpilot.session.lookout import BlinkCounter, Lookout
 from blinkpilot.session.notices import Notices
 from blinkpilot.session.quality import SignalQuality
+from blinkpilot.session.taught import is_relied_on
 from blinkpilot.stream import Chunk, Floats, StreamInfo
 
 MAX_FILLED_S = 5.0  # a longer gap restarts the models
@@ -139,12 +140,16 @@ class Session:
         hearers: list[Hearer] = [self._lookout.hear if self._lookout else pilot.hear]
         hearers += [partial(pilot.hear_model, index) for index in range(len(bundles.models))]
         hearers += [partial(pilot.hear_guard, index) for index in range(len(bundles.guards))]
+        hearers += [pilot.hear] * len(bundles.gestures)
         # Guards first: when two decide on the same sample, the one that can only stop is heard first.
         self._models: list[tuple[Recogniser, Hearer]] = [*zip(recognisers, hearers, strict=True)][::-1]
         alike: list[int] = []
         needed: list[int] = []
         for bundle, recogniser in zip(bundles.all(), recognisers, strict=True):
-            (alike if bundle.recipe.channels == (BLINK_CHANNEL,) else needed).extend(recogniser.columns)
+            if bundle.is_taught and not is_relied_on(self.config, bundle):  # one bad blink channel need not lock it
+                needed += [column for column in recogniser.columns if column not in alike]
+            else:
+                (alike if bundle.recipe.channels == (BLINK_CHANNEL,) else needed).extend(recogniser.columns)
         self._quality = SignalQuality(info, alike, needed, self.t, self._notices)
         self.info, self._rate_hz, self._start_t, self._count = info, info.rate_hz, self.t, 0
         if not pilot.ready:  # or the chair could be armed and moving before its guards had seen a whole window

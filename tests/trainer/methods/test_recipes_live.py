@@ -20,7 +20,7 @@ from blinkpilot_trainer.recipes import recipe_names
 from blinkpilot_trainer.steps.fitting import fit
 from tests.fakes.rhythms import EYES, STAGES, rhythmic
 
-NAMES = [name for name in recipe_names() if not name.startswith("blink")]
+NAMES = [name for name in recipe_names() if not name.startswith(("blink", "gesture"))]
 
 
 def live(config, recording):

@@ -21,6 +21,7 @@ from blinkpilot_trainer.blinks.scoring import live_events
 from blinkpilot_trainer.blinks.testing import COMMANDS, NOTHING, Test, missed_stops
 from blinkpilot_trainer.data.fingerprint import fingerprint
 from blinkpilot_trainer.data.trials import idle_spans, trials
+from blinkpilot_trainer.gestures.suggestion import suggestion
 
 _FEWEST_OF_SEVERAL = 3
 _FOLDS = 3
@@ -128,7 +129,8 @@ def _require_trials(recordings: list[Recording]) -> None:
     if max(counts["blink2"], counts["blink3"]) < _FEWEST_OF_SEVERAL:
         raise BlinkpilotError(
             f"calibrating needs at least {_FEWEST_OF_SEVERAL} labelled doubles or triples, and the recording has "
-            f"{counts['blink2']} and {counts['blink3']}. Run `blinkpilot calibrate` with no file to be guided."
+            f"{counts['blink2']} and {counts['blink3']}. Run `blinkpilot calibrate` with no file to be guided. "
+            f"{suggestion(recordings)}".rstrip()
         )
 
 

@@ -83,7 +83,8 @@ def checked_recipe(name_or_path: str | Path) -> Recipe:
     """Finds the mistakes that would otherwise show only after the recordings had been read."""
     recipe = load_recipe(name_or_path)
     try:
-        CLASSIFIERS.check(recipe.classifier)
+        if recipe.trigger != "shapes":
+            CLASSIFIERS.check(recipe.classifier)
         for part in training_of(recipe).steps:
             STEPS.check(part)
         for kind in training_of(recipe).sections:

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from blinkpilot.errors import load_module
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot_trainer.commands import arguments
 from blinkpilot_trainer.commands.output import ProgressView, print_result, write_report
@@ -23,6 +24,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     arguments.check_outputs([args.bundle, *args.files, args.config], [args.report])
     bundle = load_bundle(args.bundle)
+    if bundle.is_taught:
+        load_module("blinkpilot_trainer.commands.gestures").evaluate(bundle, args)
+        return
     with ProgressView(as_json=False) as progress:  # with --json the result is the only object printed
         job = arguments.job_of(args, progress)
         recipe, data = arguments.load_examples(scoring_recipe(bundle), args, job, fitted=True)

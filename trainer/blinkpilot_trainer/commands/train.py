@@ -3,12 +3,13 @@
 import argparse
 from pathlib import Path
 
-from blinkpilot.errors import BlinkpilotError
+from blinkpilot.errors import BlinkpilotError, load_module
 from blinkpilot.models.bundle import Bundle, load_bundle
 from blinkpilot.models.recipe import Recipe
 from blinkpilot_trainer.commands import arguments
 from blinkpilot_trainer.commands.output import ProgressView, print_result, write_report
 from blinkpilot_trainer.data.table import write_table
+from blinkpilot_trainer.gestures.suggestion import with_suggestion
 from blinkpilot_trainer.recipes.mixtures import MIXTURES, with_mixture, with_statistics
 from blinkpilot_trainer.steps.fitting import adapter_of, rule_labels
 from blinkpilot_trainer.training.evaluate import scoring_recipe
@@ -33,14 +34,17 @@ def execute(args: argparse.Namespace) -> None:
     arguments.check_outputs([*args.files, args.config], [args.output, args.report, args.table])
     start_from = load_bundle(args.start_from) if args.start_from else None
     recipe = arguments.with_flags(_adapted_recipe(args, start_from) if start_from else _recipe(args), args)
-    if not args.files and not rule_labels(recipe):
+    if not args.files and (recipe.trigger == "shapes" or not rule_labels(recipe)):
         raise BlinkpilotError(f"give the recordings to train '{recipe.name}' on: blinkpilot train FILE... -o BUNDLE")
+    if recipe.trigger == "shapes":
+        load_module("blinkpilot_trainer.commands.gestures").train(recipe, args)
+        return
     if args.table and recipe.trigger == "peaks":
         raise BlinkpilotError(f"recipe '{recipe.name}' has no windows to make a table of. Use --recipe blink-stats.")
     with ProgressView(args.json) as progress:
         job = arguments.job_of(args, progress)
         recipe, data = arguments.load_examples(recipe, args, job, fitted=bool(start_from))
-        study = train(recipe, data, job, start_from)
+        study = train(recipe, with_suggestion(recipe, data), job, start_from)
         study.bundle.save(args.output)
         if args.table:
             write_table(args.table, study.bundle.recipe, data)
@@ -62,5 +66,7 @@ def _adapted_recipe(args: argparse.Namespace, bundle: Bundle) -> Recipe:
             raise BlinkpilotError(f"--from keeps the bundle's own recipe. Leave out --{flag.replace('_', '-')}.")
     if bundle.recipe.trigger == "peaks":
         raise BlinkpilotError(f"{args.start_from} is adapted to its wearer by `blinkpilot calibrate`. Use that.")
+    if bundle.is_taught:
+        raise BlinkpilotError("a taught gesture is not fine-tuned. Give all its recordings to --recipe gesture.")
     adapter_of(bundle.recipe)  # refuses before the files are read
     return scoring_recipe(bundle)

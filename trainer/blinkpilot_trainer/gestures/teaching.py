@@ -39,6 +39,10 @@ class Lesson:
     tested_on: str
     warnings: tuple[str, ...] = ()
 
+    @property
+    def recipe(self) -> Recipe:
+        return self.bundle.recipe
+
 
 def teach(recipe: Recipe, recordings: Sequence[Recording], job: Job) -> Lesson:
     if recipe.hop % FRAME:

@@ -3,6 +3,7 @@
 import base64
 import io
 import warnings
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -25,18 +26,23 @@ _STYLE = {
 
 
 def write_report(study: Study, path: Path) -> None:
+    write_page(path, study, summary_of(study), _sections(study))
+
+
+def write_page(path: Path, study: object, summary: list[str], sections: Iterable[ReportSection]) -> None:
+    """`study` has a command, a recipe, a bundle and warnings. Make `sections` lazily, so that figures get the style."""
     pages = Environment(loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined)
     pages.filters.update(image=_image, cell=_cell)
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables show every script; a figure cannot
-        page = pages.get_template("page.html").render(study=study, summary=summary_of(study), sections=_sections(study))
+        page = pages.get_template("page.html").render(study=study, summary=summary, sections=list(sections))
     with replacing(path) as file:
         file.write(page.encode(errors="replace"))
 
 
-def _sections(study: Study) -> list[ReportSection]:
+def _sections(study: Study) -> Iterator[ReportSection]:
     own = [section for kind in training_of(study.recipe).sections for section in SECTIONS[kind].build(study)]
-    return [*scores.build(study), *live.build(study), *own, *misjudged.build(study), *model.build(study)]
+    yield from [*scores.build(study), *live.build(study), *own, *misjudged.build(study), *model.build(study)]
 
 
 def _image(figure: Figure) -> str:

@@ -63,7 +63,7 @@ def sweep(
 
 
 def check_searchable(recipe: Recipe) -> None:
-    if recipe.trigger == "peaks" or rule_labels(recipe):
+    if recipe.trigger != "windows" or rule_labels(recipe):
         raise BlinkpilotError(f"recipe '{recipe.name}' has nothing for a sweep to choose. Use `blinkpilot train`.")
 
 
