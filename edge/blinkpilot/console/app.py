@@ -21,6 +21,7 @@ from blinkpilot.console.routes import (
     data,
     device,
     game,
+    gestures,
     headset,
     history,
     models,
@@ -36,7 +37,7 @@ from blinkpilot.errors import BlinkpilotError
 
 PAGE = Path(__file__).with_name("page")
 MAX_BODY_BYTES = 1 << 20  # of any request but an upload
-_FOR_CARERS = (status, activities, progress, park, settings, history, data, headset, device, tablet)
+_FOR_CARERS = (status, activities, progress, park, settings, gestures, history, data, headset, device, tablet)
 _FOR_RESEARCH = (recordings, models, game)
 ROUTES = [route for subject in (*_FOR_CARERS, *_FOR_RESEARCH) for route in subject.routes]
 _STATUSES = {NotFound: 404, Busy: 409, NotLocked: 503, NoDaemon: 503}

@@ -14,6 +14,7 @@ from blinkpilot.console.folder import version_of
 from blinkpilot.control.protocol import Status
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import STARTER_PATH, load_bundle
+from blinkpilot.models.rest_test import rest_test_of
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Summary:
     accuracy: float | None = None
     plays_the_game: bool = False
     caution: str | None = None  # why to think twice before driving with it
+    taught: tuple[tuple[str, str | None], ...] = ()  # its gestures, each with why it may not drive
 
 
 def summary_of(path: Path) -> Summary:
@@ -38,6 +40,9 @@ def _summary(path: Path, _version: str) -> Summary:
         bundle = load_bundle(path)
     except BlinkpilotError as error:
         return Summary(str(error).replace(str(path), path.name))
+    if bundle.is_taught:
+        taught = tuple((name, rest_test_of(bundle, name).shortfall()) for name in bundle.taught)
+        return Summary("it is a taught gesture. Open Teach a gesture to use it.", bundle.recipe.name, taught=taught)
     refusal = bundle.manifest.unfit if bundle.counts_blinks else "it does not count blinks."
     plays = {"left", "right"} <= set(bundle.labels) <= {*DIRECTIONS, "rest"}
     return Summary(refusal, bundle.recipe.name, bundle.manifest.scores.get("accuracy"), plays, bundle.caution)

@@ -27,7 +27,7 @@ async def take_up(context: Context, revise: Callable[[Choices], Choices]) -> Sta
         before, old = _content(path), readable_choices(context.kept_path)
         new = revise(old)
         new.laid_over(context.config)
-        if (new.model, new.source) != (old.model, old.source):
+        if (new.model, new.source) != (old.model, old.source) or set(new.gestures) - set(old.gestures):
             require_workable(context, new, same_source=new.source == old.source)
         if path.is_dir():
             remove(path)

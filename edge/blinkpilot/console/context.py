@@ -67,7 +67,8 @@ class Context:
         """The configuration with the headset, model and settings that the daemon says it has."""
         if (status := self.chair.status) is None:
             return self.config
-        if (said := (status.source, status.model, status.sensitivity, status.speech, status.drive)) != self._in_use[0]:
+        said = (status.source, status.model, status.sensitivity, status.speech, status.drive, status.gestures)
+        if said != self._in_use[0]:
             self._in_use = said, _as_reported(self.config, status)
         return self._in_use[1]
 
@@ -78,4 +79,4 @@ def _as_reported(config: Config, status: Status) -> Config:
         reported = with_headset(config, status.source)
     blink = replace(reported.blink, model=status.model, sensitivity=status.sensitivity)
     reported = replace(reported, blink=blink, outputs=replace(config.outputs, speech=status.speech))
-    return reported if status.trouble else with_drive(reported, status.drive, None)
+    return reported if status.trouble else with_drive(replace(reported, gestures=status.gestures), status.drive, None)

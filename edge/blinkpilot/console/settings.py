@@ -6,11 +6,13 @@ from typing import Any, get_args
 import msgspec
 
 from blinkpilot.choices import STARTER, Choices
+from blinkpilot.chosen_gestures import ChosenGesture
 from blinkpilot.config import Config
 from blinkpilot.console.catalogue import summary_of
 from blinkpilot.drive.settings import BEARINGS
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.overlay import DRIVE_KEYS, DRIVE_TYPES, menu_items
+from blinkpilot.session.bundles import load_bundles
 
 _OWN_FIELDS = ("sensitivity", "scan_s", "speech")  # of Choices. The rest are under its `drive`.
 KEYS = (*_OWN_FIELDS, *DRIVE_KEYS)
@@ -82,13 +84,22 @@ def useful_keys(config: Config) -> list[str]:
 
 
 def reset(config: Config, old: Choices) -> Choices:
-    """The file's settings. The headset stays, and so does the model unless it cannot be used."""
+    """The file's settings. The headset stays, and so do the model and taught gestures that can be used."""
+    old = old.changed(gestures=[each for each in old.gestures if _is_usable(config, each)])
     kept = old.changed(drive={}, keys=None, **dict.fromkeys(_OWN_FIELDS))
     for choices in (kept, kept.changed(model=None)):
         model = choices.laid_over(config).blink.model
         if model is None or not summary_of(config.data_path / model).refusal:
             return choices
     return kept.changed(model=STARTER)
+
+
+def _is_usable(config: Config, gesture: ChosenGesture) -> bool:
+    try:
+        load_bundles(Choices(model=STARTER, gestures=(gesture,)).laid_over(config))
+    except BlinkpilotError:
+        return False
+    return True
 
 
 def _require_menu(config: Config, new: Choices) -> None:

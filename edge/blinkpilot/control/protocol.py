@@ -50,6 +50,7 @@ class Status(msgspec.Struct, frozen=True, kw_only=True, tag_field="event", tag="
     restarted: Literal["crash", "power"] | None = None  # how the run before ended, if not in order
     drive: dict[str, Any] = {}  # the [drive] table in use
     speech: bool = False
+    gestures: tuple[str, ...] = ()  # the bundles of taught ones
 
 
 class Reply(msgspec.Struct, frozen=True, tag_field="event", tag="reply"):

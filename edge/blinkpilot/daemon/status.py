@@ -67,4 +67,5 @@ class StatusBoard:
             restarted=self._restarted,
             drive=msgspec.structs.asdict(config.drive),
             speech=config.outputs.speech,
+            gestures=config.gestures,
         )

@@ -88,6 +88,7 @@ def _or_stored(new: Bundle, wanted: str | None, name: str) -> Bundle:
 
 def _named_in(config: Config, path: Path) -> str | None:
     names = [entry.bundle for entry in config.models] + [entry.bundle for entry in config.guards]
+    names += config.gestures
     return next((name for name in names if Path(name).resolve() == path.resolve()), None)
 
 

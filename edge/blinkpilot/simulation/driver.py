@@ -23,6 +23,9 @@ class Eyes(Protocol):
     def gesture(self, count: int) -> list[float]:
         """Blinks `count` times, starting now. Returns the time of each peak."""
 
+    def own_gesture(self, name: str) -> float | None:
+        """Makes a taught gesture, starting now. Returns when it ends, or None if the wearer does not know it."""
+
     def startle(self) -> None: ...
 
     def close_eyes(self, seconds: float) -> None: ...
@@ -57,7 +60,7 @@ class Driver:
         self.attending = True
         self.eyes, self._manner, self._drive, self._fumbles = eyes, manner, drive, fumbles
         self._rng = np.random.default_rng([seed, 1])
-        self._plan: tuple[float, int] | None = None  # when to blink, and how often
+        self._plan: tuple[float, int | str] | None = None  # when to act, and how many blinks or which gesture
         self._panic: deque[tuple[float, int]] = deque()
         self._busy_until_s = self._last_peak_s = 0.0
         self._stop_s = inf  # when they mean to stop the present motion
@@ -76,8 +79,8 @@ class Driver:
                 self._reach(state)
             case Prompt(gesture=gesture, item=item) if not self._panic and (not item or self._wants(item)):
                 self._busy_until_s = max(self._busy_until_s, self.eyes.now_s + 4 * (event.purpose == "call"))
-                if count := _BLINKS.get(gesture):
-                    self._react(count)
+                if gesture != "blink0":
+                    self._react(_BLINKS.get(gesture, gesture))
                 self._hold(PAUSE_S * gesture.startswith("blink"))
             case Offer(item=item) if self._wants(item) and not self._panic:
                 self._react(_BLINKS[self._drive.go])
@@ -107,11 +110,11 @@ class Driver:
                 self._blink(self._panic.popleft()[1])
         elif self._plan and now_s >= self._plan[0]:
             count, self._plan = self._plan[1], None
-            self._blink(count + (int(self._rng.choice([-1, 1])) if self._rng.random() < self._fumbles else 0))
+            self._make(count)
         elif self._state == "moving" and now_s >= self._stop_s:
             self._stop_s, self._panic = now_s, deque(self._manner.panic)
             if now_s >= self._busy_until_s or now_s >= self._last_peak_s + 0.7:  # again, if the stop was missed
-                self._plan = (now_s, 2)
+                self._plan = (now_s, self._drive.stop_on[0] if self._drive.stop_on else 2)
         elif not self._plan and now_s >= self._busy_until_s and self._state == "locked" and self._ready and self.goals:
             self._hold(PAUSE_S)
             self._plan = (now_s + PAUSE_S, _BLINKS[self._drive.arm[0]])
@@ -135,13 +138,21 @@ class Driver:
                 self.goals.appendleft(Goal(wanted.command, self._stop_s - now_s))
         self._command = command
 
-    def _react(self, count: int) -> None:
+    def _react(self, count: int | str) -> None:
         self._plan = (self.eyes.now_s + self._rng.uniform(*self._manner.reaction_s), count)
         self.eyes.hold_still(self._manner.reaction_s[1])
 
     def _hold(self, seconds: float) -> None:
         if self._manner.holds_still and self.attending:
             self.eyes.hold_still(seconds)
+
+    def _make(self, wanted: int | str) -> None:
+        """A wearer who has a stand-in for some blinks always uses it."""
+        stand_ins: dict[int | str, str | None] = {2: self._drive.double, 3: self._drive.triple}
+        if isinstance(wanted := stand_ins.get(wanted) or wanted, int):
+            self._blink(wanted + (int(self._rng.choice([-1, 1])) if self._rng.random() < self._fumbles else 0))
+        elif ended_s := self.eyes.own_gesture(wanted):
+            self._last_peak_s, self._busy_until_s = ended_s, max(self._busy_until_s, ended_s + 1.1)
 
     def _blink(self, count: int) -> None:
         if count:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from blinkpilot.files.recording import Annotation, Recording
+from blinkpilot.simulation.shapes import LEAD_S
 from blinkpilot.simulation.synthesiser import Synthesiser, Traits
 from blinkpilot.stream import Chunk, StreamInfo
 
@@ -22,7 +23,10 @@ def simulated_recording(
     idle_s: float = 0.0,
     rate_hz: float = 512.0,
 ) -> Recording:
-    """A MindWave recording with one of `labels` (blink0 to blink3) every `every_s`, then `idle_s` of none."""
+    """A MindWave recording with one of `labels` every `every_s`, then `idle_s` of none.
+
+    They are blink0 to blink3, long_blink and clench.
+    """
     synthesiser = Synthesiser(traits, seed, rate_hz)
     pieces, annotations = [], []
 
@@ -34,7 +38,10 @@ def simulated_recording(
     for label in labels:
         synthesiser.hold_still(pause_s)
         wait(pause_s)
-        if count := int(label.removeprefix("blink")):
+        if ended_s := synthesiser.own_gesture(label) if not label[-1].isdigit() else None:
+            began_s = synthesiser.now_s + LEAD_S - MARGIN_S
+            annotations.append(Annotation(began_s, ended_s + MARGIN_S - began_s, label))
+        elif count := int(label.removeprefix("blink")):
             peaks_s = synthesiser.gesture(count)
             annotations.append(Annotation(peaks_s[0] - MARGIN_S, peaks_s[-1] - peaks_s[0] + 2 * MARGIN_S, label))
         else:

@@ -57,6 +57,14 @@ def closure(seconds: float, traits: Traits, rate_hz: float) -> Floats:
     return through_headset(lid, traits, rate_hz) * traits.size_uv / unit
 
 
+def clench(seconds: float, traits: Traits, rate_hz: float, rng: np.random.Generator) -> Floats:
+    """The noise of the jaw's muscles, from LEAD_S into the waveform."""
+    time_s = np.arange(round((2 * LEAD_S + seconds) * rate_hz)) / rate_hz - LEAD_S
+    hz = np.fft.rfftfreq(len(time_s), 1 / rate_hz)
+    noise = np.fft.irfft(np.fft.rfft(rng.normal(size=len(time_s))) * ((hz > 25) & (hz < 110)), len(time_s))
+    return 0.3 * traits.size_uv * noise / noise.std() * _bump(time_s - np.clip(time_s, 0, seconds), 0.08, 0.08)
+
+
 def jolt(traits: Traits, rate_hz: float, rng: np.random.Generator) -> Floats:
     """A wheel meets a kerb, and the headset rocks on the skin."""
     time_s = np.arange(round(_TAIL_S * rate_hz)) / rate_hz

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from blinkpilot.simulation.shapes import LEAD_S, Traits, artefact, blinks, closure, jolt
+from blinkpilot.simulation.shapes import LEAD_S, Traits, artefact, blinks, clench, closure, jolt
 from blinkpilot.stream import Floats
 
 __all__ = ["Synthesiser", "Traits"]
 
 _CLUSTER_CHANCE = 0.1  # natural blinks come in bursts, which is what makes them hard to refuse
 _STARTLE_PEAK_S = 0.14
+_CLENCH_S, _LONG_BLINK_S = 0.45, 0.9
 _HOLD_S = 1.3  # nobody blinks naturally just after blinking on purpose
 
 
@@ -50,6 +51,18 @@ class Synthesiser:
     def close_eyes(self, seconds: float) -> None:
         self._add(self._count, closure(seconds, self.traits, self.rate_hz))
         self.hold_still(LEAD_S + seconds + _HOLD_S)
+
+    def own_gesture(self, name: str) -> float | None:
+        """A clench or a long blink, whichever the name speaks of. Returns when it ends, or None for any other name."""
+        spread = float(np.exp(2 * self.traits.unevenness * np.clip(self._rng.normal(), -2, 2)))
+        if "clench" in name.casefold():
+            seconds = _CLENCH_S * spread
+            self._add(self._count, clench(seconds, self.traits, self.rate_hz, self._rng))
+        elif "long" in name.casefold():
+            self.close_eyes(seconds := _LONG_BLINK_S * spread)
+        else:
+            return None
+        return self.now_s + LEAD_S + seconds
 
     def bump(self) -> None:
         self._add(self._count, jolt(self.traits, self.rate_hz, self._rng))

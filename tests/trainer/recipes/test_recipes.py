@@ -12,7 +12,9 @@ def own(tmp_path, text):
     return checked_recipe(path)
 
 
-@pytest.mark.parametrize("name", [name for name in recipe_names() if "cnn" not in name and name != "gesture"])  # PyTorch takes seconds
+@pytest.mark.parametrize(
+    "name", [name for name in recipe_names() if "cnn" not in name and name != "gesture"]
+)  # PyTorch takes seconds
 def test_built_in_recipes_load_with_their_filters(name):
     recipe = checked_recipe(name)
     assert recipe.name == name

@@ -114,6 +114,8 @@ def require_name(name: str) -> None:
     """A gesture named like a blink would be taken for one."""
     if name.casefold() in (*BLINKS, *REST):
         raise BlinkpilotError(f"'{name}' is what Blinkpilot calls plain blinks or rest. Give the gesture another name.")
+    if is_rejected(name):
+        raise BlinkpilotError(f"'{name}' begins with 'bad', which marks spoilt signal. Give the gesture another name.")
     if len(name) > LONGEST_NAME or not name.isprintable():
         raise BlinkpilotError(f"'{name[:LONGEST_NAME]}' is no name for a gesture. Use up to {LONGEST_NAME} letters.")
 

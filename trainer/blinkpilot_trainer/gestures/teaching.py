@@ -115,7 +115,12 @@ class _Pupil:
 
 
 def _listen(
-    witness: Witness, shapes: list[Shape], model: OnnxModel, names: Sequence[str], scores: dict[str, Score], tested: Mask
+    witness: Witness,
+    shapes: list[Shape],
+    model: OnnxModel,
+    names: Sequence[str],
+    scores: dict[str, Score],
+    tested: Mask,
 ) -> None:
     """Runs the live code over the stretch that holds the tested frames."""
     found, frames = [], np.flatnonzero(tested)

@@ -104,7 +104,9 @@ class Witness:
         def overlap(each: Try) -> int:
             return min(each.last, find.last) - max(each.first, find.first)
 
-        near = [each for each in self.take.tries if overlap(each) > 0 and find.last <= ends_of(self.take, each)[-1] + 16]
+        near = [
+            each for each in self.take.tries if overlap(each) > 0 and find.last <= ends_of(self.take, each)[-1] + 16
+        ]
         return max(near, key=lambda each: (each.label == name, overlap(each)), default=None)
 
     def _count_try(self, score: Score, tried: Try, found: list[tuple[str, int, Find]]) -> None:

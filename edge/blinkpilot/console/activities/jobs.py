@@ -50,17 +50,17 @@ def _failure(command: str, status: int, said: str) -> BlinkpilotError:
 
 async def calibrate(context: Context, activity: Activity, recording: Path) -> dict[str, Any]:
     model, current = context.models.unused(dated("Personal"), ".bundle"), context.config_in_use().blink.model
-    result = await _fit(context, activity, ["calibrate", recording, *(["--model", current] if current else [])], model)
+    result = await fit(context, activity, ["calibrate", recording, *(["--model", current] if current else [])], model)
     return calibration_verdict(result) | _made(model)
 
 
 async def train(context: Context, activity: Activity, title: str, arguments: Sequence[str | Path]) -> dict[str, Any]:
     model = context.models.unused(dated(title), ".bundle")
-    result = await _fit(context, activity, ["train", *arguments, "--report", model.with_suffix(".html")], model)
+    result = await fit(context, activity, ["train", *arguments, "--report", model.with_suffix(".html")], model)
     return training_verdict(result) | _made(model)
 
 
-async def _fit(context: Context, activity: Activity, arguments: list[str | Path], model: Path) -> dict[str, Any]:
+async def fit(context: Context, activity: Activity, arguments: list[str | Path], model: Path) -> dict[str, Any]:
     result: dict[str, Any] = {}
 
     def hear(line: dict[str, Any]) -> None:

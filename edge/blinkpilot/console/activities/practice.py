@@ -53,7 +53,8 @@ def rehearsal(config: Config, info: StreamInfo, keep: str | None = None) -> Sess
     bundle = load_bundle(config.blink.model)
     if not (bundle.counts_blinks and config.drive.items):
         raise BlinkpilotError("This set-up has no menu to choose from, so there is nothing to practise.")
-    session = Session(replace(config, models=(), guards=()), Bundles(bundle), seeded(), keep=keep)
+    bundles = Bundles(bundle, gestures=tuple(map(load_bundle, config.gestures)))
+    session = Session(replace(config, models=(), guards=()), bundles, seeded(), keep=keep)
     session.open(info)
     return session
 

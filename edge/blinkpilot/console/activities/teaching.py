@@ -52,7 +52,9 @@ def teaching_verdict(result: dict[str, Any]) -> dict[str, Any]:
         return outcome("bad", "It goes off by itself.", message, next=_OTHER, figures=figures, usable=False)
     message = f"{message} It may not arm or drive, because {result['shortfall']}."
     advice = "Use it to stop or to ring the bell, or teach it again."
-    return outcome("warn", "It works, but not well enough to drive.", message, next=advice, figures=figures, usable=True)
+    return outcome(
+        "warn", "It works, but not well enough to drive.", message, next=advice, figures=figures, usable=True
+    )
 
 
 def _times(count: int) -> str:

@@ -29,5 +29,5 @@ def belongings(data_path: Path) -> list[str]:
 def configured_models(config: Config) -> set[str]:
     """Those in the data folder that the configuration file names. Only its author may take them away."""
     named = (config.blink.model, *(entry.bundle for entry in config.models), *(entry.bundle for entry in config.guards))
-    paths, data_path = (Path(name).resolve() for name in named if name), config.data_path.resolve()
+    paths, data_path = (Path(name).resolve() for name in (*named, *config.gestures) if name), config.data_path.resolve()
     return {str(path.relative_to(data_path)) for path in paths if path.is_relative_to(data_path)}

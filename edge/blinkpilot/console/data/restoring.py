@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from blinkpilot.choices import FILE_NAME, STARTER, Choices, read_choices
+from blinkpilot.chosen_gestures import ChosenGesture
 from blinkpilot.config import Config
 from blinkpilot.console.catalogue import summary_of
 from blinkpilot.console.data.backup import unpack
@@ -43,13 +44,23 @@ def _fitted(choices: Choices, config: Config, names: set[str], check: Check) -> 
     try:
         choices.laid_over(config)
     except BlinkpilotError:
-        choices = Choices(model=choices.model, previous_model=choices.previous_model)
+        choices = Choices(model=choices.model, previous_model=choices.previous_model, gestures=choices.gestures)
         notes.append("Its settings do not suit this device, so they were reset. Check them, and choose the headset.")
+    usable = [
+        each for each in choices.gestures if each.bundle in names and _passes(check, _alone(each, choices.source))
+    ]
+    if len(usable) < len(choices.gestures):
+        notes.append("Some of its taught gestures cannot be used here. Teach them again.")
+        choices = choices.changed(gestures=usable)
     if choices.model not in known or not _passes(check, choices):
         if choices.model not in (None, STARTER):
             notes.append("Its model cannot be used here. Choose another, or calibrate again.")
         choices = choices.changed(model=None, previous_model=None)
     return choices, notes
+
+
+def _alone(gesture: ChosenGesture, source: str | None) -> Choices:
+    return Choices(model=STARTER, source=source, gestures=(gesture,))
 
 
 def _passes(check: Check, choices: Choices) -> bool:

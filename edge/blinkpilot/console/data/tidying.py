@@ -25,7 +25,7 @@ def rename_recording(path: Path, title: str) -> Path:
 
 def delete_model(config: Config, kept_path: Path, path: Path) -> None:
     if _name_of(config, path) in readable_choices(kept_path).models_in_use():
-        raise BlinkpilotError(f"{path.stem} is in use. Choose another model first.")
+        raise BlinkpilotError(f"{path.stem} is in use. Choose another model, or stop using the gesture, first.")
     _move_model(config, kept_path, path, None)
 
 

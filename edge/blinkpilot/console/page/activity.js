@@ -14,6 +14,7 @@ const KINDS = {
   train: ["Training", "models"],
   practice: ["Practice", "practice", "setup/practise"],
   stops: ["The check of the stop", "setup/stop", "setup/daily"],
+  gesture: ["Teaching a gesture", "teach"],
   teach: ["The game", "game"],
   adapt: ["The game", "game"],
   play: ["The game", "game"],

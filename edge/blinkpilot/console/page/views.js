@@ -12,6 +12,7 @@ export const VIEWS = {
 
   setup: { under: "more", title: "Set up", about: "Pair, fit, calibrate, practise and check the stop" },
   settings: { under: "more", title: "Settings", about: "Speeds, timings, gestures, menu and speech" },
+  teach: { under: "more", title: "Teach a gesture", about: "A long blink or a clench, to stop, drive or ring" },
   data: { under: "more", title: "Data", about: "Back up, restore, rename, delete and erase" },
   device: { under: "more", title: "Device", about: "Headset, Wi-Fi, tablet, clock and shutting down" },
   card: { under: "device", title: "The card", about: "Print it, and keep it with the device" },

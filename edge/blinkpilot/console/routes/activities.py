@@ -13,6 +13,7 @@ from blinkpilot.console.activities.game import ROUND_S, play_with_keys, play_wit
 from blinkpilot.console.activities.practice import practise
 from blinkpilot.console.activities.recording import dated, record_cued
 from blinkpilot.console.activities.stops import check_stops
+from blinkpilot.console.activities.teaching import teach
 from blinkpilot.console.catalogue import summary_of
 from blinkpilot.console.context import Context
 from blinkpilot.console.routes import CONTEXT, answer, body_of
@@ -84,6 +85,14 @@ class Stops(Order, frozen=True):
         return await check_stops(context, activity)
 
 
+class Gesture(Order, frozen=True):
+    name: Annotated[str, Meta(max_length=200)]
+    recording: str | None = None  # None makes a new one
+
+    async def carry_out(self, context: Context, activity: Activity) -> Outcome:
+        return await teach(context, activity, self.name, self.recording)
+
+
 class Teach(Order, frozen=True):
     seconds: Length = 300.0
     recipe: str = "motor-game"
@@ -110,7 +119,7 @@ class Play(Order, frozen=True):
         return await play_with_model(context, activity, await _game_model(context, self.model))
 
 
-ORDERS: Any = Record | Calibrate | Train | Practice | Stops | Teach | Adapt | Play
+ORDERS: Any = Record | Calibrate | Train | Practice | Stops | Gesture | Teach | Adapt | Play
 
 
 @routes.post("/api/activity")

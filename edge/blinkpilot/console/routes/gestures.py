@@ -78,7 +78,9 @@ def _revised(context: Context, old: Choices, wanted: Use) -> Choices:
     """It takes the place of an older gesture of its name, and of whichever stood in for the same blinks."""
     bundle = f"{context.models.path.name}/{wanted.model}"
     if not wanted.does:
-        return old.changed(gestures=[each for each in old.gestures if (each.bundle, each.name) != (bundle, wanted.name)])
+        return old.changed(
+            gestures=[each for each in old.gestures if (each.bundle, each.name) != (bundle, wanted.name)]
+        )
     place = wanted.does if wanted.does in ("double", "triple") else None
     kept = [each for each in old.gestures if each.name != wanted.name and each.does != place]
     switch = wanted.switch if wanted.does == "action" else None
