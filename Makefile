@@ -1,7 +1,7 @@
 # Every target sets up what it needs: Python packages in .venv and, for the tests, a few system packages.
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS := recognition course daemon pins headsets readiness console_load bridge_load prompt_delay long_file grid mixtures methods history scaling
+BENCHMARKS := recognition taught course daemon pins headsets readiness console_load bridge_load prompt_delay long_file grid mixtures methods history scaling
 
 .PHONY: demo test lint test-slow fuzz bench screenshots starter system-packages
 

@@ -16,6 +16,7 @@ from blinkpilot.tomlfile import convert
 
 LOOSEST_FIT = 0.55  # no model is asked about less
 _WAIT = 2  # frames without a better fit, after which the gesture is over
+_APART = 4  # frames before the next may begin: a clench that falters is still one clench
 _SETTLING = 4  # frames in which the filters start
 
 
@@ -51,6 +52,8 @@ class Spotter:
         return found + self._concluded(self._count - 1)
 
     def _candidates(self, traces: Floats) -> list[Find]:
+        if all(matcher.is_still(traces) for matcher in self._matchers):
+            return []
         matches = [matcher.match(traces, np.arange(SPAN - 1, traces.shape[2])) for matcher in self._matchers]
         fits = np.array([agreed(each) for each, _ in matches], np.float32).T
         if not len(rows := np.flatnonzero(fits.max(axis=1) >= LOOSEST_FIT)):
@@ -67,7 +70,7 @@ class Spotter:
         best = self._best
         if not best or frame < best.last + _WAIT:
             return []
-        self._best, self._free = None, best.last - _WAIT
+        self._best, self._free = None, best.last + _APART
         return [(best.last + _WAIT, best)]
 
 

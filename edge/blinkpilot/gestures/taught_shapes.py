@@ -46,7 +46,7 @@ class Matcher:
             row[:, -each.shape[1] :] = each - each.mean(axis=1, keepdims=True)
         self._sizes = np.sqrt(np.square(bank).sum(axis=(1, 2))) + 1e-9
         self._bank = np.ascontiguousarray(bank.reshape(len(held), -1).T / self._sizes)
-        self._least_ending = 0.35 * min(np.ptp(example[:, -_ENDING:], axis=1).max() for example in examples)
+        self._least_ending = 0.3 * min(np.ptp(example[:, -_ENDING:], axis=1).max() for example in examples)
 
     def match(self, traces: Floats, ends: Frames) -> tuple[Floats, Frames]:
         """The fit, up to 1, of each example to the SPAN frames up to each of `ends`; and how long the gesture took."""
@@ -60,6 +60,11 @@ class Matcher:
             fits[rows] = each.reshape(len(rows), -1, len(_HOLDS)).max(axis=2)
             lengths[rows] = self._lengths[each.argmax(axis=1)] - LEAD
         return fits, lengths
+
+    def is_still(self, traces: Floats) -> bool:
+        """A quick proof that `match` would find nothing from the first whole SPAN on, as is so most of the time."""
+        endings = traces[self._signal, self._channels, SPAN - _ENDING :].tolist()
+        return all(max(row) - min(row) <= self._least_ending for row in endings)
 
     def _fits(self, windows: Floats) -> Floats:
         """The correlation of each (channels, SPAN) window with each held example, less a cost for the wrong size."""

@@ -19,6 +19,8 @@ _INSTRUCTIONS = {
     "blink2": "Blink twice",
     "blink3": "Blink three times",
     "natural": "Relax, look around and blink as you usually do",
+    "long_blink": "Shut your eyes for a second",
+    "clench": "Clench your jaw briefly",
     "eyes_open": "Keep your eyes open",
     "eyes_closed": "Close your eyes until the next sound",
 }

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blinkpilot.gestures.taught_shapes import LEAD, SPAN, Matcher, Shape, agreed
+from blinkpilot.gestures.taught_shapes import LEAD, SPAN, Frames, Matcher, Shape, agreed
 from blinkpilot.stream import Floats
 from blinkpilot_trainer.gestures.takes import Take, Try
 
 LONGEST = 88  # frames
-_TRIED, _KEPT = 24, 10  # examples
+_TRIED, _KEPT = 24, 12  # examples
 _STILL = 64  # frames of stillness that a movement may have within it, as shut eyes do
 _SLACK = 6  # frames of a muscle's slackening: they may lie within a clench, and they end one
 _LEAST_SWING_UV, _LEAST_TENSING = 8.0, 0.4  # the second is a logarithm
@@ -35,18 +35,27 @@ def typical_shape(view: View, tries: Tries) -> tuple[Shape, Floats] | None:
     matcher = Matcher(_shape(view, [cuts[owner] for owner in owners]))
     fits = [matcher.match(take.padded, ends_of(take, each) + SPAN - 1)[0] for take, each in tries]
     best = np.array([each.max(axis=0) for each in fits])
-    best[owners, np.arange(len(owners))] = np.nan
-    # A cut of only a part of the gesture also fits every try, so those that hold too little of it go last.
+    best[owners, np.arange(len(owners))] = 0.0
+    # A cut of only the eyes' closing would fit every try too.
     sizes = np.array([cuts[owner].std(axis=1).sum() * np.sqrt(cuts[owner].shape[1]) for owner in owners])
-    merit = np.nanmedian(best, axis=0) - 0.5 * np.maximum(0.8 - sizes / np.median(sizes), 0)
-    kept = np.argsort(-merit, kind="stable")[: int(np.clip(2 * len(owners) // 3, 2, _KEPT))]
-    own = np.array([agreed(each[:, kept[owners[kept] != number]]).max() for number, each in enumerate(fits)])
+    whole = np.flatnonzero(view.muscle | (sizes >= 0.7 * np.median(sizes))).tolist()
+    kept = _covering(best, whole, int(np.clip(3 * len(owners) // 4, 2, _KEPT)))
+    own = np.array([agreed(each[:, kept] * (owners[kept] != number)).max() for number, each in enumerate(fits)])
     return _shape(view, [cuts[owner] for owner in owners[kept]]), own
 
 
-def ends_of(take: Take, tried: Try) -> np.ndarray:
+def ends_of(take: Take, tried: Try) -> Frames:
     """The frames at which a gesture made in this try may be found to end."""
     return np.arange(tried.first, min(tried.last + _SLACK + 1, len(take.times)))
+
+
+def _covering(fits: Floats, candidates: list[int], count: int) -> Frames:
+    """The columns of (tries, examples) that between them fit the tries best. An odd example helps no other try."""
+    kept: list[int] = []
+    while candidates and len(kept) < count:
+        merits = [np.sort(fits[:, [*kept, each]] ** 2, axis=1)[:, -3:].sum() for each in candidates]
+        kept.append(candidates.pop(int(np.argmax(merits))))
+    return np.array(kept)
 
 
 def _shape(view: View, cuts: list[Floats]) -> Shape:

@@ -71,7 +71,9 @@ def learn(recipe: Recipe, name: str, parts: Parts, blink_rows: list[int]) -> Lea
         closest = _closest(Matcher(shape), name, parts, poorer)
         margin = min(poorer - closest, _AMPLE_MARGIN) - cost
         if not best or margin > best.margin:
-            least_fit = max(min(_USUAL_FIT, poorer - _LEEWAY), min(closest + _CLEARANCE, poorer), LOOSEST_FIT)
+            least_fit = max(
+                min(_USUAL_FIT, poorer - _LEEWAY), min(closest + _CLEARANCE, poorer - _CLEARANCE), LOOSEST_FIT
+            )
             best = Learnt(shape, round(least_fit, 3), margin)
     return best
 

@@ -8,14 +8,15 @@ import numpy as np
 
 from blinkpilot.events import Fault
 from blinkpilot.gestures.taught import Find
+from blinkpilot.gestures.taught_shapes import Frames
 from blinkpilot.models.rest_test import RestTest
 from blinkpilot.session.notices import Notices
 from blinkpilot.session.quality import SignalQuality
-from blinkpilot_trainer.gestures.examples import ends_of
 from blinkpilot_trainer.gestures.takes import Mask, Take, Try
 
 _MARGIN_S = 0.15  # by which a close annotation outlasts its gesture
 _CLOSE_S = 0.4  # one that outlasts it by more is a cue
+_LATE = 24  # frames after its annotation in which a gesture may still end
 _AROUND_FAULT_S = (0.5, 1.0)
 
 
@@ -54,7 +55,7 @@ def folds_of(takes: Sequence[Take], names: Sequence[str], count: int) -> tuple[s
     return kept_back, [[each == fold for each in numbers] for fold in range(count)]
 
 
-def _in_time(take: Take, count: int, totals: Counter[str], seen: Counter[str]) -> np.ndarray:
+def _in_time(take: Take, count: int, totals: Counter[str], seen: Counter[str]) -> Frames:
     """Each label's tries are cut into runs, and so is the rest. A try takes with it the pause that follows."""
     numbers = np.zeros(len(take.times), np.intp)
     for each in take.tries:
@@ -104,9 +105,7 @@ class Witness:
         def overlap(each: Try) -> int:
             return min(each.last, find.last) - max(each.first, find.first)
 
-        near = [
-            each for each in self.take.tries if overlap(each) > 0 and find.last <= ends_of(self.take, each)[-1] + 16
-        ]
+        near = [each for each in self.take.tries if overlap(each) > 0 and find.last <= each.last + _LATE]
         return max(near, key=lambda each: (each.label == name, overlap(each)), default=None)
 
     def _count_try(self, score: Score, tried: Try, found: list[tuple[str, int, Find]]) -> None:

@@ -71,7 +71,7 @@ async def rename_model(request: web.Request) -> web.Response:
     async def work() -> str:
         old = context.models.find(name)
         new = await asyncio.to_thread(tidying.rename_model, context.config, context.kept_path, old, title)
-        if context.config_in_use().blink.model == str(old):
+        if str(old) in (context.config_in_use().blink.model, *context.config_in_use().gestures):
             await context.chair.reload()
         return new.name
 
