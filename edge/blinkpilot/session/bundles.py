@@ -82,8 +82,6 @@ def _require_labels(bundle: Bundle, path: str, labels: Iterable[str]) -> None:
             f"{path} counts blinks. Name it as `model` under [blink], not in [[models]] or [[guards]]."
         )
     if bundle.is_taught:
-        raise BlinkpilotError(
-            f"{path} holds taught gestures. Name it under `gestures`, not in [[models]] or [[guards]]."
-        )
+        raise BlinkpilotError(f"{path} holds taught gestures. Name it under `gestures` instead.")
     if missing := [label for label in labels if label not in bundle.labels]:
         raise BlinkpilotError(f"{path} has no label '{missing[0]}'. Choose from {', '.join(bundle.labels)}.")
