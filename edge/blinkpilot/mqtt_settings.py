@@ -9,6 +9,7 @@ from msgspec import Meta
 from blinkpilot.tomlfile import Section
 
 _HOST_NAME = re.compile(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?", re.ASCII)
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _PORT, _TLS_PORT = 1883, 8883
 
 Line = Annotated[str, Meta(min_length=1, max_length=255)]
@@ -32,7 +33,7 @@ class MqttSettings(Section, frozen=True):
                 "broker must be a name or an address alone, such as homeassistant.local. The rest has keys of its own"
             )
         for key in ("username", "ca_file", "name"):
-            if not (getattr(self, key) or "").isprintable():
+            if _CONTROL.search(getattr(self, key) or ""):
                 raise ValueError(f"{key} has a character that cannot be seen. Type it again")
         if not self.tls and (self.ca_file or self.port == _TLS_PORT):
             key = "ca_file" if self.ca_file else "port"

@@ -144,7 +144,7 @@ def measure(site, stops, count):
 
 
 def print_table(times_s):
-    alone = times_s["No console"]
+    alone = next(iter(times_s.values()))
     print("| Beside the daemon | Stops | Mean ± standard error | Ratio to none | Worst | Ratio to none |")
     print("|---|---|---|---|---|---|")
     for name, each in times_s.items():

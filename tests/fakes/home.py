@@ -150,13 +150,12 @@ class Bridge:
     def __exit__(self, *_):
         self.process.kill()
         self.process.wait()
-        print(log := self.log())
-        assert "Traceback" not in log
-        assert self._password not in log
+        assert "Traceback" not in self.log(), self.log()
+        assert self._password not in self.log()
 
     def log(self):
         return self._log.read_text()
 
     def wait_to_say(self, text):
         until(lambda: text in self.log() or self.process.poll() is not None)
-        assert text in self.log()
+        assert text in self.log(), self.log()

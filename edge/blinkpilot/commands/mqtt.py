@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import sys
 from pathlib import Path
 
 from blinkpilot.bridges.mqtt.access import load_access
@@ -25,6 +26,7 @@ def execute(args: argparse.Namespace) -> None:
     access = load_access(config.mqtt, args.config.parent, args.password_file)
     if args.check:
         user = f"as {access.username}" if access.username else "with no user name"
-        print(f"{config.mqtt.name}: {access.host}, port {access.port}, {user}, {'with' if access.tls else 'no'} TLS")
+        line = f"{config.mqtt.name}: {access.host}, port {access.port}, {user}, {'with' if access.tls else 'no'} TLS"
+        print(line.encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding))
     else:
         asyncio.run(Service(config, access).run())

@@ -39,6 +39,11 @@ def test_the_port_follows_tls(check):
     assert check('broker = "::1"\ntls = true', "") == (0, "chair: ::1, port 8883, with no user name, with TLS")
 
 
+def test_a_name_may_be_anything_that_a_phone_types(check):
+    name = "Zoë\u00a0\U0001f469\u200d\U0001f9bc"
+    assert check(f'{GOOD}name = "{name}"') == (0, f"{name}: 127.0.0.1, port 1883, as ann, no TLS")
+
+
 @pytest.mark.parametrize(
     ("table", "advice"),
     [
