@@ -15,6 +15,7 @@ test: lint system-packages
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 test-slow: .venv/.dev

@@ -1,17 +1,11 @@
-"""A `blinkpilot` command as a child process, which never outlives the console.
-
-Run as a module, this is the child's side: `python -m blinkpilot.console.child NICENESS ARGUMENT...`.
-"""
+"""A `blinkpilot` command as a child process, which never outlives the console. Its side is blinkpilot.tethered."""
 
 import asyncio
 import contextlib
 import os
 import signal
 import sys
-import threading
 from collections.abc import AsyncIterator, Sequence
-
-from blinkpilot.cli import main
 
 _EXIT_WITHIN_S = 3.0
 _LONGEST_LINE = 4 << 20
@@ -22,7 +16,7 @@ async def child(
     arguments: Sequence[str], niceness: int = 0, stdout: int | None = None, stderr: int | None = None
 ) -> AsyncIterator[asyncio.subprocess.Process]:
     process = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", __name__, str(niceness), *arguments),
+        *(sys.executable, "-P", "-m", "blinkpilot.tethered", str(niceness), *arguments),
         stdin=asyncio.subprocess.PIPE,
         stdout=stdout,
         stderr=stderr,
@@ -44,14 +38,3 @@ async def _end(process: asyncio.subprocess.Process) -> None:
                 await asyncio.wait_for(process.wait(), _EXIT_WITHIN_S)
     if process.stdin:
         process.stdin.close()
-
-
-def _end_with_parent() -> None:
-    os.read(0, 1)  # nothing is ever written: this returns when the console has gone, however it went
-    os.kill(os.getpid(), signal.SIGTERM)
-
-
-if __name__ == "__main__":
-    os.nice(int(sys.argv[1]))
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    sys.exit(main(sys.argv[2:]))
