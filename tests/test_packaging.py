@@ -28,7 +28,7 @@ def test_the_demo_runs_from_a_bare_install(tmp_path, route):
     events = [json.loads(line) for line in run(blinkpilot, "demo", "--json", cwd=tmp_path).splitlines()]
     assert {event.get("command") for event in events} >= {"forward", "left", "stop"}
     assert events[-1]["state"] == "locked"
-    for command, extra in (("train", "train"), ("calibrate", "train"), ("console", "console")):
+    for command, extra in (("train", "train"), ("calibrate", "train"), ("console", "console"), ("mqtt", "mqtt")):
         refusal = subprocess.run([blinkpilot, command], capture_output=True, text=True, cwd=tmp_path, timeout=60)
         assert refusal.returncode == 1
         assert f"the '{extra}' extra" in refusal.stderr

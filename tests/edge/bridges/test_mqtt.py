@@ -1,6 +1,7 @@
 """`blinkpilot mqtt` in a process of its own, between a daemon that says what we tell it and a real Mosquitto."""
 
 import json
+import socket
 import time
 from datetime import UTC, datetime
 
@@ -195,6 +196,17 @@ def test_a_wrong_password_is_named_once_and_never_shown(broker, daemon, bridge):
         running.wait_to_say("Check mqtt.username and the password")
         until(lambda: broker.log().count("not authorised") >= 3)
         assert (len(running.log().splitlines()), home.messages) == (1, [])
+
+
+def test_a_port_where_a_web_page_is_served_is_named_as_the_mistake(broker, daemon, bridge):
+    page = b"HTTP/1.1 400 Bad Request\r\n" + b"Content-Type: text/plain\r\n" * 10
+    with socket.create_server((HOST, broker.port)) as server, bridge(broker) as running:
+        server.settimeout(60)
+        for _ in range(2):
+            with server.accept()[0] as visitor:
+                visitor.recv(4096)
+                visitor.sendall(page)
+        running.wait_to_say("Check mqtt.port and mqtt.tls")
 
 
 def test_a_broker_that_forbids_discovery_still_gets_the_rest(tmp_path, daemon, bridge):

@@ -124,7 +124,10 @@ class Connection:
 
     def _read(self) -> None:
         while self._is_open():
-            self._client.loop_read()
+            try:
+                self._client.loop_read()
+            except Exception:  # paho raises whatever its parser meets when the other end does not speak MQTT
+                self.close()
             wire = self._client.socket()
             if not (isinstance(wire, ssl.SSLSocket) and wire.pending()):
                 return
