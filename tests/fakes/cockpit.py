@@ -70,7 +70,7 @@ class Cockpit:
         self.blinks(2, at=4)
         self.blinks(2, at=7.25)
         assert self.machine.state == "armed"
-        self.machine._wary = False  # as after a first motion, so that a calm wearer's choice needs no confirming
+        self.machine._doubt.wary = False  # as after a first motion, so that a calm wearer's choice needs no confirming
         self.events.clear()
         return self
 

@@ -10,8 +10,9 @@ decisions do not depend on how often `advance` is called.
 from collections.abc import Collection
 from math import inf, nextafter
 
-from blinkpilot.drive.challenge import MOST_BREAKS, Challenge, Demand
+from blinkpilot.drive.challenge import Challenge, Demand
 from blinkpilot.drive.chance import Chance
+from blinkpilot.drive.doubt import SURE, Doubt
 from blinkpilot.drive.menu import Menu
 from blinkpilot.drive.motion import Motion, is_blocked
 from blinkpilot.drive.settings import DriveSettings
@@ -19,12 +20,9 @@ from blinkpilot.drive.wearer import STARTLE_S, Wearer
 from blinkpilot.events import Blink, Burst, Call, Drive, Event, Gesture, Halt, Key, Prompt, Say, State
 
 SAME_PEAK_S = 0.1  # two detectors may time one peak this far apart
-_RISK_TO_ARM, _RISK_TO_GO, _RISK_IF_HARMLESS = 1e-3, 0.1, 0.2
-_CALM_PER_S, _SURE = 0.001, 0.99  # with less habit than the one, a triple as sure as the other needs no confirming
 # The menu waits, or its next offer would cut these short.
 _CALLING_S = 4.0
 _SPEAKING_S = 0.08  # for each character of a phrase
-_BLINKING_ON_S = 2.3  # a choice this soon after a stop that looked deliberate is more of the same
 
 
 class Machine:
@@ -36,9 +34,8 @@ class Machine:
         self._limit_t = inf  # when the state ends by itself
         self._rest_t = -inf  # nothing that was begun earlier starts anything
         self._blocked: tuple[str, ...] = ()
-        self._wary = False  # since the last start it has been armed, or the wearer has stopped it or tried to
+        self._doubt = Doubt(settings, wearer)
         self._shut_t = -inf  # when the eyes were last seen to close
-        self._unasked = 0  # bursts since then that led to nothing. One is the stop, and more are blinking on.
 
     @property
     def offer(self) -> str | None:
@@ -71,7 +68,7 @@ class Machine:
         while (due_t := self.due_t) <= t:
             task = self.task
             if task is None or (due_t == self._limit_t and not isinstance(task, Challenge)):
-                self.stop(due_t, "time is up") if isinstance(task, Motion) else self.lock(due_t)
+                self._run_out(due_t)
                 continue
             task.advance(due_t)
             if isinstance(task, Menu):
@@ -84,7 +81,7 @@ class Machine:
     def stop(self, t: float, reason: str) -> None:
         """Ends a motion. The menu starts again after a quiet gap."""
         if self.state == "moving":
-            self._wary = reason != "time is up"
+            self._doubt.wary = reason != "time is up"
             self._events.append(Drive(t, "stop", reason))
             self._open_menu(t)
 
@@ -95,7 +92,7 @@ class Machine:
         self._rest_t = nextafter(t, inf)
 
     def arm(self, t: float) -> None:
-        self._wary, self._unasked = False, 0
+        self._doubt.clear()
         self._open_menu(t)
 
     def block(self, t: float, directions: Collection[str]) -> None:
@@ -134,13 +131,17 @@ class Machine:
             if len(burst.peaks_t) == 3 and burst.answer:
                 self._begin(Gesture(t, "blink3", 0.0, burst.peaks_t[0], burst.peaks_t[-1]), may_arm)
         elif isinstance(task, Menu) and (item := task.chosen_by(burst)):
-            self._challenge(self._proof_to_take(item), t, burst.peaks_t[-1])
+            self._challenge(self._doubt.to_take(item), t, burst.peaks_t[-1])
         elif self.state == "keyboard" and len(burst.peaks_t) > 3:
-            self._challenge(Demand("leave", ("blink2",), _RISK_IF_HARMLESS, breaks=0), t, burst.peaks_t[-1])
+            self._challenge(self._doubt.to_leave(), t, burst.peaks_t[-1])
         elif self.state == "moving":  # it was a startle and an answer, or else its gesture is about to stop the chair
             self._wearer.charge(t, -1)
         elif self.state == "armed":
-            self._note_unasked(burst)
+            if (
+                not self._doubt.unasked and burst.peaks_t[0] < self._rest_t
+            ):  # it stopped the motion, or came too late to
+                self._wearer.charge(t, -1)
+            self._doubt.count(len(burst.peaks_t))
         return None
 
     def gesture(self, gesture: Gesture, may_arm: bool, shared: bool) -> str | None:
@@ -152,16 +153,15 @@ class Machine:
         if isinstance(task, Motion):
             # The stop detector has been first, and can tell a startle at a check-in and its answer from a double.
             startled = gesture.name == "blink2" and 0 <= gesture.began_t - task.checked_t <= STARTLE_S
-            if not startled or gesture.confidence >= _SURE:
-                self.halt(Halt(t, "blinks", gesture.began_t))
+            if (not startled or gesture.confidence >= SURE) and gesture.began_t > self.accepted_t + SAME_PEAK_S:
+                self.stop(t, "blinks")
+                self._doubt.unasked = 1
         elif self.state == "locked":
             self._begin(gesture, may_arm)
         elif self.state == "armed" and isinstance(task, Challenge) and gesture.name == settings.go:
             if shared and settings.moves(task.demand.item):
                 task.ask_more()
-            doubtful = shared or self._wary or settings.go == "blink2" or self._wearer.habit_per_s(t) > _CALM_PER_S
-            doubtful = doubtful or gesture.confidence < _SURE
-            if self.at_rest_since(gesture.began_t) and not (doubtful and settings.moves(task.demand.item)):
+            elif self.at_rest_since(gesture.began_t) and self._doubt.waives(gesture, task.demand.item):
                 return self.take(t, task.demand.item)
         return None
 
@@ -182,7 +182,7 @@ class Machine:
         elif item == "keyboard" and settings.keyboard:
             self._enter("keyboard", t, None, t + settings.keyboard_idle_s)
         elif settings.moves(item) and not is_blocked(item, self._blocked):
-            self._wary, self._unasked = False, 0
+            self._doubt.clear()
             self._events.append(Drive(t, item))
             motion = Motion(item, settings, self._wearer, self._chance, self._events, t)
             self._enter("moving", t, motion, motion.limit_t)
@@ -209,37 +209,21 @@ class Machine:
         menu = Menu(settings, self._wearer, self._events, t)
         self._enter("armed", t, menu, t + idle_s if limit_t is None else max(limit_t, t))
 
+    def _run_out(self, t: float) -> None:
+        if self.state == "moving":
+            self.stop(t, "time is up")
+        else:
+            self.lock(t)
+
     def _begin(self, gesture: Gesture, may_arm: bool) -> None:
         """Where the chair may not be armed, the same blinks call for help."""
         settings, rest_t = self._settings, self._rest_t
-        if (
-            self.task
-            or gesture.name != settings.arm[0]
-            or gesture.began_t < rest_t
-            or gesture.ended_t <= self.accepted_t
-        ):
-            return
+        fresh = not self.task and gesture.began_t >= rest_t and gesture.ended_t > self.accepted_t
         may_arm = may_arm and bool(settings.items)
-        if may_arm or settings.call:
+        if fresh and gesture.name == settings.arm[0] and (may_arm or settings.call):
             self._enter("arming" if may_arm else "locked", gesture.t, None, inf)
             self._rest_t = rest_t  # this gesture may still work an action
-            demand = Demand("arm" if may_arm else "call", settings.arm[1:], _RISK_TO_ARM)
-            self._challenge(demand, gesture.t, gesture.ended_t)
-
-    def _note_unasked(self, burst: Burst) -> None:
-        """The burst that stopped the motion, or that came too late to, is no habit."""
-        if not self._unasked and burst.peaks_t[0] < self._rest_t:
-            self._wearer.charge(burst.t, -1)
-        self._wary = True
-        self._unasked += 1 if len(burst.peaks_t) <= 3 else 2
-
-    def _proof_to_take(self, item: str) -> Demand:
-        if not self._settings.moves(item):
-            return Demand("go", ("blink2",), _RISK_IF_HARMLESS, item, breaks=0)
-        soon = self._unasked and self._wearer.beat.pause_s < _BLINKING_ON_S
-        # Where the gesture to go is a double, blinking on in doubles could both choose and confirm.
-        breaks = MOST_BREAKS if soon or self._unasked > 1 else 1 + (self._settings.go == "blink2")
-        return Demand("go", ("blink2",), _RISK_TO_GO, item, breaks)
+            self._challenge(self._doubt.to_begin("arm" if may_arm else "call"), gesture.t, gesture.ended_t)
 
     def _challenge(self, demand: Demand, t: float, ended_t: float) -> None:
         self.task = Challenge(demand, self._settings, self._wearer, self._chance, self._events)
@@ -255,17 +239,18 @@ class Machine:
             if challenge.passed:
                 self._wearer.slowest_s = max(self._wearer.slowest_s, challenge.slowest_s)
                 return self.take(t, challenge.demand.item)
-            self._unasked += 2
+            self._doubt.lapsed()
             self._open_menu(t, self._limit_t)
         elif purpose == "leave":
-            self.lock(t) if challenge.passed else self._enter("keyboard", t, None, max(self._limit_t, t))
+            self.task, self._limit_t = None, t if challenge.passed else max(self._limit_t, t)
+            self.advance(t)
         elif not challenge.passed:
             self.lock(t)
             self._rest_t = since_t
         elif purpose == "arm":
             self._wearer.slowest_s = challenge.slowest_s
             self.arm(t)
-            self._wary = True  # a flurry that was lucky enough to arm it may well go on
+            self._doubt.wary = True  # a flurry that was lucky enough to arm it may well go on
         else:
             self._events.append(Call(t))
             self.task = None

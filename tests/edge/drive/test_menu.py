@@ -110,7 +110,7 @@ def test_habit_needs_more_proof_to_go_but_none_to_lock(per_min, answers):
     chair = Cockpit(rules={"habit_per_min": per_min})
     chair.blinks(3, at=2)
     chair.answer_all()
-    chair.machine._wary = False
+    chair.machine._doubt.wary = False
     chair.choose("left")
     assert (chair.answer_all(), chair.machine.direction) == (answers, "left")
     chair.until(chair.t + 2).choose("lock")

@@ -219,7 +219,7 @@ def test_after_a_stop_a_start_is_confirmed_and_after_blinking_on_three_times(bur
     chair.choose("left")
     assert (chair.answer_all(), chair.machine.direction) == (answers, "left")
     chair.until(chair.t + 2)
-    assert (chair.machine._wary, chair.machine._unasked) == (False, 0)
+    assert (chair.machine._doubt.wary, chair.machine._doubt.unasked) == (False, 0)
 
 
 @pytest.mark.parametrize(("after_s", "state"), [(1.12, "moving"), (1.13, "armed")])
