@@ -8,8 +8,8 @@ from blinkpilot.models.bundle import Bundle, load_bundle
 from blinkpilot.models.recipe import Recipe
 from blinkpilot_trainer.commands import arguments
 from blinkpilot_trainer.commands.output import ProgressView, print_result, write_report
+from blinkpilot_trainer.data.suggestion import with_suggestion
 from blinkpilot_trainer.data.table import write_table
-from blinkpilot_trainer.gestures.suggestion import with_suggestion
 from blinkpilot_trainer.recipes.mixtures import MIXTURES, with_mixture, with_statistics
 from blinkpilot_trainer.steps.fitting import adapter_of, rule_labels
 from blinkpilot_trainer.training.evaluate import scoring_recipe

@@ -14,8 +14,8 @@ from blinkpilot.gestures.taught_shapes import SPAN
 from blinkpilot.gestures.taught_traces import FRAME, Tracer
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.stream import Floats
+from blinkpilot_trainer.data.suggestion import REST
 from blinkpilot_trainer.data.trials import LABELS as BLINKS
-from blinkpilot_trainer.gestures.suggestion import REST
 from blinkpilot_trainer.recipes.training import Training, is_rejected, training_of
 
 FEWEST_TRIES = 4
