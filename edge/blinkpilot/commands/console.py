@@ -9,6 +9,8 @@ from blinkpilot.console.context import Context
 from blinkpilot.console.service import serve, show_pairing
 from blinkpilot.errors import BlinkpilotError
 
+EXAMPLE = "blinkpilot console --source sim:"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", type=Path, metavar="FILE", help="the daemon's; default: the wheelchair profile")
@@ -28,9 +30,9 @@ def execute(args: argparse.Namespace) -> int:
         raise BlinkpilotError(f"there is no port {args.port}. Give --port a number up to 65535.")
     if not args.host:
         raise BlinkpilotError("--host is empty. Give an address, such as 0.0.0.0 for every network.")
-    shop = Context(args.config, play=(args.source or "").strip().lower().startswith(("sim", "file")))
-    access = access_for(args.host, shop.data_path)
+    context = Context(args.config, play=(args.source or "").strip().lower().startswith(("sim", "file")))
+    access = access_for(args.host, context.data_path)
     if args.pair:
         show_pairing(access, args.port)
         return 0
-    return asyncio.run(serve(shop, access, args.port, args.source))
+    return asyncio.run(serve(context, access, args.port, args.source))

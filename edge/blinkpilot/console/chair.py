@@ -74,7 +74,7 @@ class Chair:
     async def stop(self) -> Status:
         status = await self._ask(Request("stop"))
         if status.state != "locked" or any(status.wheels):
-            raise NotLocked("the chair answered, but did not lock")
+            raise NotLocked("Blinkpilot answered, but did not lock")
         return status
 
     async def cue(self, label: str) -> None:
@@ -103,7 +103,7 @@ class Chair:
             await self._hold()
         except NoDaemon:
             raise NotLocked(
-                "Nothing was done, because the chair did not confirm that it is locked. "
+                "Nothing was done, because Blinkpilot did not confirm that it is locked. "
                 "Check that it is switched on, then try again."
             ) from None
         keeper, task = asyncio.create_task(self._keep_held(asked_s, lost)), asyncio.create_task(work())
@@ -111,7 +111,7 @@ class Chair:
             await asyncio.wait((keeper, task), return_when=asyncio.FIRST_COMPLETED)
             if task.done():
                 return task.result()
-            raise NotLocked("It was ended, because the chair stopped confirming that it is locked.")
+            raise NotLocked("It was ended, because Blinkpilot stopped confirming that it is locked.")
         finally:
             keeper.cancel()
             task.cancel()
@@ -161,7 +161,7 @@ class Chair:
             writer.write(encode(request))
             yield receive
         except (OSError, EOFError, asyncio.LimitOverrunError, msgspec.DecodeError):  # TimeoutError is an OSError
-            raise NoDaemon("The chair's driving program is not answering.") from None
+            raise NoDaemon("Blinkpilot's driving program is not answering.") from None
         finally:
             writer.close()
 

@@ -22,7 +22,7 @@ def require_room(folder: Path, max_bytes: int, whole_bytes: int, to_write_bytes:
         reason = f"An upload may have {max_bytes >> 20} MB at most"
         raise web.HTTPRequestEntityTooLarge(max_bytes, whole_bytes, reason=reason)
     if to_write_bytes > room_bytes(folder):
-        raise web.HTTPInsufficientStorage(reason="The chair's disk is too full for this file")
+        raise web.HTTPInsufficientStorage(reason="The disk is too full for this file")
 
 
 async def receive(request: web.Request, path: Path, max_bytes: int) -> None:

@@ -12,7 +12,7 @@ def with_hint(advice: str) -> str:
     return f"{advice} {_HINTS[advice]}" if advice in _HINTS else advice
 
 
-_RESTART, _ASK = "Switch the chair off and on.", "Ask whoever set the chair up."
+_RESTART, _ASK = "Switch Blinkpilot off and on.", "Ask whoever installed it."
 
 SWITCH_ON = "Switch the headset on, check its battery, and bring it closer."
 KEEP_NEAR = "Check the headset's battery, and keep it near."
@@ -42,10 +42,11 @@ BLUETOOTH_STUCK = _advice(
     "Check source.adapter, and that Bluetooth is running: sudo systemctl restart bluetooth",
 )
 BLUETOOTH_FORBIDDEN = _advice(
-    f"The chair is not allowed to use Bluetooth. {_ASK}", "Allow AF_BLUETOOTH in the service's RestrictAddressFamilies."
+    f"Blinkpilot is not allowed to use Bluetooth. {_ASK}",
+    "Allow AF_BLUETOOTH in the service's RestrictAddressFamilies.",
 )
 BLUETOOTH_MISSING = _advice(
-    f"The chair's system has no Bluetooth. {_ASK}",
+    f"Blinkpilot's system has no Bluetooth. {_ASK}",
     "Its kernel offers none here: run outside any container, and load the rfcomm module.",
 )
 
@@ -58,7 +59,7 @@ PORT_IN_USE = _advice(
     "The service may have it: sudo systemctl stop blinkpilot",
 )
 PORT_FORBIDDEN = _advice(
-    f"The chair is not allowed to use the dongle. {_ASK}",
+    f"Blinkpilot is not allowed to use the dongle. {_ASK}",
     "Add this user to the dialout group (sudo adduser $USER dialout), and log in again.",
 )
 
@@ -67,7 +68,7 @@ LSL_NOT_FOUND = _advice(
     "Start the program that publishes the stream on this machine, and check its name in `address` under [source].",
 )
 LSL_FORBIDDEN = _advice(
-    f"The chair is not allowed to listen for the headset's program. {_ASK}",
+    f"Blinkpilot is not allowed to listen for the headset's program. {_ASK}",
     "The service needs IP on loopback: see docs/headsets.md.",
 )
 LSL_SEVERAL = _advice(

@@ -16,7 +16,7 @@ class Trouble(NamedTuple):
 NO_DATA = Trouble(f"no data for {MAX_AGE_S} s", "Check that the headset is on, charged and within a few metres.")
 BACKLOG = Trouble(
     "backlog: samples are arriving late",
-    "If this repeats, bring the headset closer and charge it, then switch the chair off and on.",
+    "If this repeats, bring the headset closer and charge it, then switch Blinkpilot off and on.",
 )
 LOSSES = Trouble("too many samples are being lost", "Bring the headset closer, or use a USB Bluetooth adapter.")
 NOT_FINITE = Trouble("values that are not finite", "Switch the headset off and on. A recording may have empty cells.")
@@ -28,7 +28,7 @@ _FLAWS = {
     "loose": ("lost contact", "Seat the headset on clean, bare skin, clear of hair, and check any ear clip."),
     "railed": ("railed signal", "The sensor is overloaded. Seat it and any ear clip again on clean, bare skin."),
     "flat": ("flat signal", "The sensor gives nothing. Check that it touches the skin, and that its lead is in."),
-    "noisy": ("unreadable signal", "Seat the headset snugly on bare skin, and unplug any charger from the chair."),
+    "noisy": ("unreadable signal", "Seat the headset snugly on bare skin, and unplug any charger."),
 }
 
 

@@ -23,13 +23,13 @@ class Notices:
             return []
         if nearly_empty:
             self._said_t["low"] = t  # a reading that wavers round the limit is no news
-        advice = f"Charge it {'now' if nearly_empty else 'soon'}: the chair stops when the headset does."
+        advice = f"Charge it {'now' if nearly_empty else 'soon'}: everything stops when the headset does."
         return [Notice(t, "battery", f"the headset's battery is low ({percent:.0f} %)", advice)]
 
     def channel(self, t: float, name: str) -> list[Notice]:
         if not self._due(t, f"channel {name}"):
             return []
-        advice = "The chair works without it, but less surely. Seat that sensor on bare skin, clear of hair."
+        advice = "Blinkpilot works without it, but less surely. Seat that sensor on bare skin, clear of hair."
         return [Notice(t, "channel", f"no usable signal at {place(name, sided=True)}", advice)]
 
     def _due(self, t: float, subject: str) -> bool:

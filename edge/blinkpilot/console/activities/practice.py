@@ -19,6 +19,7 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Call, Drive, Event, Fault, Gesture, Offer, Prompt
 from blinkpilot.models.bundle import load_bundle
 from blinkpilot.session.bundles import Bundles
+from blinkpilot.session.keeping import Keep
 from blinkpilot.session.session import Session, seeded
 from blinkpilot.stream import StreamInfo
 
@@ -48,7 +49,7 @@ def _store(context: Context, score: PracticeScore) -> None:
     mark_step(context.kept_path, "practise")
 
 
-def rehearsal(config: Config, info: StreamInfo, keep: str | None = None) -> Session:
+def rehearsal(config: Config, info: StreamInfo, keep: Keep | None = None) -> Session:
     """Slow: it loads the model."""
     bundle = load_bundle(config.blink.model)
     if not (bundle.counts_blinks and config.drive.items):
