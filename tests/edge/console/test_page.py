@@ -14,6 +14,7 @@ from tests.fakes.console import DESKTOP, Site, wait_until, write_simulated
 from tests.fakes.phone import MARKUP, activate, check_accessible, go, tab_to, tap
 
 
+@pytest.mark.slow
 def test_record_and_fix_a_label(page, site):
     page.goto(f"{site.url}#record")
     page.get_by_text("Name, length and cues").tap()
@@ -97,11 +98,11 @@ def test_by_keyboard_alone(page, site):
 
     activate(page, "Practice", "link")
     activate(page, "Start practice")
+    expect(page.get_by_role("img", name="The practice room. The target is 2 m ahead.")).to_be_visible()
     page.get_by_text("Make it easier or quicker").press("Enter")
     tab_to(page, "Sensitivity", "slider")
     page.keyboard.press("ArrowRight")
     wait_until(lambda: site.status().sensitivity == 0.55)
-    expect(page.get_by_role("img", name="The practice room. The target is 2 m ahead.")).to_be_visible()
     check_accessible(page)
     page.keyboard.press("Escape")
     assert site.outcome()["title"] == "Ended."
@@ -118,6 +119,7 @@ def test_the_game_by_keyboard(page, site):
     check_accessible(page)
 
 
+@pytest.mark.slow
 def test_the_live_view_draws_each_rhythm_that_is_switched_on(page, site):
     page.goto(f"{site.url}#live")
     expect(page.get_by_text("Peak ").locator("visible=true")).to_have_count(6)

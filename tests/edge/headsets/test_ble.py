@@ -88,7 +88,7 @@ def test_it_survives_bluez_being_killed_and_restarted(bus):
     with Link(MUSE, patience=QUICK) as link:
         with FakeBluez(bus, headsets.Muse(PACKETS)):
             wait_for(link, Up)
-        assert "Switch the chair off and on" in wait_for(link, Down, "the Bluetooth service is not running").advice
+        assert "Switch Blinkpilot off and on" in wait_for(link, Down, "the Bluetooth service is not running").advice
         with FakeBluez(bus, headsets.Muse(PACKETS)):
             wait_for(link, Up)
             link.close()

@@ -33,7 +33,9 @@ export function instruction(chair) {
   if (state === "armed") return quiet("unlock", "Keep still", "The menu is coming");
   if (parked) return quiet("park", "Parked", ready && chair.calls ? `${first} for help` : "A carer can release it");
   if (!ready) return quiet("warn", "Not ready", "Waiting for a good signal");
-  return menu.length ? quiet("lock", "Locked", `${first} to begin`) : quiet("good", "Ready", "");
+  return menu.length
+    ? quiet("lock", "Locked", `${first} to begin`)
+    : quiet("good", "Ready", chair.calls ? `${first} for help` : "");
 }
 
 /** One dot for each blink that is asked for, or else the instruction's icon. */

@@ -61,7 +61,8 @@ export function open() {
       refill(menu, [items, chair?.offer], () =>
         items.map((item) => h("li", { "aria-current": item === chair.offer && "true" }, capital(item))),
       );
-      refill(aside, callNews(state) || (chair && remark(chair)) || (isPractice && `Practice. ${chair.task}`) || "");
+      const news = callNews(state) || (chair && remark(chair)) || chair?.task || "";
+      refill(aside, isPractice ? `Practice. ${news}` : news);
     },
   };
 }
