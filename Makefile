@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS := recognition taught course daemon pins headsets readiness console_load bridge_load prompt_delay long_file grid mixtures methods history scaling
 
-.PHONY: demo test lint test-slow fuzz bench screenshots starter system-packages
+.PHONY: demo test lint test-slow fuzz bench pictures starter system-packages
 
 demo: .venv/.base
 	$(BIN)/blinkpilot demo
@@ -31,7 +31,8 @@ bench: .venv/.dev
 	$(BIN)/blinkpilot bench
 	set -e; for name in $(BENCHMARKS); do printf '\n## %s\n\n' $$name; $(BIN)/python -m tests.benchmarks.$$name; done
 
-screenshots: .venv/.dev system-packages
+pictures: .venv/.dev system-packages
+	$(BIN)/python -m tests.moving_picture
 	$(BIN)/python -m tests.edge.console.screenshots
 
 starter: .venv/.dev

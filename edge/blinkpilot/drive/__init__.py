@@ -1,1 +1,1 @@
-"""Who may move what, and when. No I/O and no clock: time is passed in. See docs/safety.md."""
+"""Who may move what, and when. No I/O and no clock: time is passed in. See docs/hazards.md."""
