@@ -1,9 +1,9 @@
 # Every target sets up what it needs: Python packages in .venv and, for the tests, a few system packages.
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS := recognition taught course daemon pins headsets readiness console_load bridge_load prompt_delay long_file grid mixtures methods history scaling
+BENCHMARKS := recognition safety taught course daemon pins headsets readiness console_load bridge_load prompt_delay long_file grid mixtures methods history scaling
 
-.PHONY: demo test lint test-slow fuzz bench pictures starter system-packages
+.PHONY: demo test lint test-slow fuzz bench moving-picture screenshots starter system-packages
 
 demo: .venv/.base
 	$(BIN)/blinkpilot demo
@@ -31,8 +31,10 @@ bench: .venv/.dev
 	$(BIN)/blinkpilot bench
 	set -e; for name in $(BENCHMARKS); do printf '\n## %s\n\n' $$name; $(BIN)/python -m tests.benchmarks.$$name; done
 
-pictures: .venv/.dev system-packages
+moving-picture: .venv/.dev
 	$(BIN)/python -m tests.moving_picture
+
+screenshots: .venv/.dev system-packages
 	$(BIN)/python -m tests.edge.console.screenshots
 
 starter: .venv/.dev

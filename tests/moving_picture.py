@@ -64,7 +64,9 @@ def drawn(lines, font):
         ImageDraw.Draw(image).text((MARGIN_PX, MARGIN_PX + row * height_px), line, fill=255, font=font)
     image = image.point(lambda grey: round(grey * (SHADES - 1) / 255))
     mixes = [shade / (SHADES - 1) for shade in range(SHADES)]
-    image.putpalette([round(dark + mix * (light - dark)) for mix in mixes for dark, light in zip(PAPER, INK, strict=True)])
+    image.putpalette(
+        [round(dark + mix * (light - dark)) for mix in mixes for dark, light in zip(PAPER, INK, strict=True)]
+    )
     return image
 
 

@@ -110,7 +110,9 @@ def test_every_public_name_is_listed_with_its_arguments(name):
 
 def test_every_stored_format_is_listed():
     page = text_of("formats")
-    pinned = {path.name for path in ROOT.glob("tests/released/*/*.json")} - {"topics.json"}  # those are sent, not stored
+    pinned = {path.name for path in ROOT.glob("tests/released/*/*.json")} - {
+        "topics.json"
+    }  # those are sent, not stored
     names = {*pinned, *belongings.FILES, *(f"{name}/" for name in (*belongings.FOLDERS, *belongings.PASSING))}
     assert [name for name in (*names, FIRST_LINE.decode().strip()) if f"`{name}`" not in page] == []
     assert {key for kind in (Choices, Manifest, Entry) for key in kind.__struct_fields__} - words_in_code(page) == set()
@@ -121,6 +123,8 @@ def test_every_test_named_beside_a_hazard_exists():
     assert len(cited) > 50
     for named, name in cited:
         file = named or file
-        if not any(re.search(rf"(?m)^(def|class) {name}\b", path.read_text()) for path in ROOT.glob(f"tests/**/{file}")):
+        if not any(
+            re.search(rf"(?m)^(def|class) {name}\b", path.read_text()) for path in ROOT.glob(f"tests/**/{file}")
+        ):
             missing.append(f"{file}::{name}")
     assert missing == []
