@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dbus_fast import BusType, DBusFastError, Message, MessageType, Variant, unpack_variants
+from dbus_fast import BusType, DBusFastError, Message, MessageFlag, MessageType, Variant, unpack_variants
 from dbus_fast.aio import MessageBus
 
 from blinkpilot.errors import BlinkpilotError
@@ -85,8 +85,10 @@ async def reaching(title: str, service: str, path: str, interface: str) -> Async
 def answer_calls(bus: MessageBus, path: str, answer: Callable[[Message], Message | None]) -> None:
     """Hands `answer` each method call to `path` or to an object below it."""
 
-    def handle(message: Message) -> Message | None:
-        ours = message.message_type is MessageType.METHOD_CALL and f"{message.path}/".startswith(f"{path}/")
-        return answer(message) if ours else None
+    def handle(message: Message) -> Message | bool | None:
+        if message.message_type is not MessageType.METHOD_CALL or not f"{message.path}/".startswith(f"{path}/"):
+            return None
+        reply = answer(message)
+        return True if message.flags & MessageFlag.NO_REPLY_EXPECTED else reply  # the bus would refuse it, and log that
 
     bus.add_message_handler(handle)
