@@ -15,6 +15,7 @@ from blinkpilot.stream import Chunk, StreamInfo
 from blinkpilot_trainer.classifiers import with_classifier
 from blinkpilot_trainer.data.labelling import build_dataset
 from blinkpilot_trainer.data.needs import with_channels_found
+from blinkpilot_trainer.data.splits import SplitError
 from blinkpilot_trainer.data.table import read_table, write_table
 from blinkpilot_trainer.recipes import load_recipe, recipe_names
 from blinkpilot_trainer.search.candidates import candidates_of
@@ -117,7 +118,12 @@ def test_no_built_in_recipe_is_fit_on_them(name, layout):
         recordings = meaningless(layout, 0, labels=("n1", "n2", "wake"), trial_s=40.0)
     else:
         recordings = meaningless(layout, 0)
-    assert trained(with_channels_found(load_recipe(name), recordings)[0], recordings).bundle.manifest.unfit
+    try:
+        study = trained(with_channels_found(load_recipe(name), recordings)[0], recordings)
+    except SplitError:
+        assert name == "blink-stats-published"  # it asks for a split that these files would give away
+    else:
+        assert study.bundle.manifest.unfit
 
 
 def test_drift_between_two_sittings_scores_well_and_is_named_as_the_doubt():

@@ -47,7 +47,8 @@ def split_of(data: Dataset, kind: str = "auto", folds: int | None = None, seed: 
     if kind == "auto":
         raise SplitError(f"these examples leave nothing that could be held out. {TAKE_TURNS}")
     raise SplitError(
-        f"these examples cannot be split by {kind} and leave each label on both sides. "
+        f"these examples cannot be split by {kind}: a label would be on one side only, or its file or time would give "
+        "it away. "
         f"{_KINDS[name][2]} Or use --split auto."
     )
 
