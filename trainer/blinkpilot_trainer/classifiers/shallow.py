@@ -134,7 +134,7 @@ def _descend(start: Network, rows: Rows, y: Indices, task: Task, pull: float, mi
     for _ in range(round(options.batches * max(1, len(rows) / _USUAL_WINDOWS) ** 0.5)):
         network, at = _moved(start, changes), random.integers(start.samples - crop + 1)
         waves = start.waves(rows[np.concatenate([random.choice(group, each) for group in groups])])[..., at : at + crop]
-        cost = pull / 2 * sum(change.square().sum() for change in changes[:3])
+        cost = torch.stack([change.square().sum() for change in changes[:3]]).sum() * pull / 2
         for weight, channels, labels in views:
             powers = network.powers(waves[:, channels])
             scores = functional.dropout(powers - powers.mean(dim=0), _DROPOUT) @ network.weights + network.bias + offset

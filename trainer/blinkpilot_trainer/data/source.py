@@ -93,7 +93,7 @@ class Source:
 
         moved = tuple(replace(note, onset_s=note.onset_s - start_s) for note in notes)
         kept = {each.name: getattr(whole, each.name) for each in fields(Recording)}
-        changes = {"seconds": end_s - start_s, "chunks": chunks, "annotations": moved}
+        changes: dict[str, Any] = {"seconds": end_s - start_s, "chunks": chunks, "annotations": moved}
         return Piece(**kept | changes, source=self, start_s=start_s)
 
     def trace(self, recipe: Recipe) -> Trace:

@@ -34,7 +34,7 @@ class Judge:
 
     recipe: Recipe  # as fitted
     labels: tuple[str, ...]
-    probabilities: Callable[[Rows], Floats]
+    probabilities: Callable[[Rows], Floats | Rows]
     windows: dict[int, Indices]  # by recording
 
 
