@@ -194,6 +194,6 @@ def test_stop_stops_a_moving_chair(page, tmp_path):
         tap(page, "STOP")
         expect(page.locator("#stop-result")).to_contain_text("Stopped.")
         assert site.status().wheels == (0, 0)
-        decided = [event.get("reason") or event.get("command") or event.get("state") for event in site.events()]
+        decided = [event.get("command") or event.get("reason") or event.get("state") for event in site.events()]
         at = decided.index("stopped on request")
         assert decided[at : at + 3] == ["stopped on request", "stop", "locked"]
