@@ -23,7 +23,6 @@ from blinkpilot_trainer.recipes.training import Training
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-PAGE_OF_TABLE = {"outputs": "wiring", "keyboard": "tablet", "mqtt": "home"}
 
 
 def text_of(name):
@@ -88,7 +87,8 @@ def test_the_readme_leads_to_every_page():
 @pytest.mark.parametrize("table", msgspec.inspect.type_info(Config).fields, ids=lambda field: field.name)
 def test_every_setting_is_listed(table):
     assert table.name in words_in_code(text_of("configuration"))
-    assert keys_within(table.type) - words_in_code(text_of(PAGE_OF_TABLE.get(table.name, "configuration"))) == set()
+    page = "wiring" if table.name == "outputs" else "configuration"
+    assert keys_within(table.type) - words_in_code(text_of(page)) == set()
 
 
 def test_every_key_of_a_recipe_is_listed():
