@@ -18,7 +18,7 @@ from blinkpilot.simulation.shapes import Traits
 from blinkpilot.stream import Chunk, StreamInfo
 from blinkpilot_trainer.gestures.teaching import examine
 from blinkpilot_trainer.training.job import Job
-from tests.fakes.taught import lesson, pushed, taught
+from tests.fakes.taught import cued, lesson, pushed, taught
 
 
 def heard(bundle, recording, size=1 << 20):
@@ -53,6 +53,10 @@ def test_a_gesture_is_found_within_a_loose_annotation(before_s, length_s):
     close = simulated_recording(["long_blink"] * 9, seed=2, every_s=5)
     notes = tuple(Annotation(note.onset_s - before_s, length_s, "Long_Blink") for note in close.annotations)
     assert taught(replace(close, annotations=notes)).scores["Long_Blink"].hits >= 8
+
+
+def test_natural_blinks_within_the_cues_are_not_learnt_as_the_gesture():
+    assert rest_test_of(taught(cued("long blink", seed=3)).bundle, "long blink").shortfall() is None
 
 
 def test_a_wink_is_told_from_a_blink_and_from_the_other_eye():

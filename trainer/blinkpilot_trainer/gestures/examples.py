@@ -11,6 +11,7 @@ from blinkpilot_trainer.gestures.takes import Take, Try
 
 LONGEST = 88  # frames
 _TRIED, _KEPT = 24, 12  # examples
+_PLAINER = 0.04  # of fit
 _STILL = 64  # frames of stillness that a movement may have within it, as shut eyes do
 _SLACK = 6  # frames of a muscle's slackening: they may lie within a clench, and they end one
 _LEAST_SWING_UV, _LEAST_TENSING = 8.0, 0.4  # the second is a logarithm
@@ -26,7 +27,7 @@ class View(NamedTuple):
     muscle: bool
 
 
-def typical_shape(view: View, tries: Tries) -> tuple[Shape, Floats] | None:
+def typical_shape(view: View, tries: Tries, ordinary: Take) -> tuple[Shape, Floats] | None:
     """The shape, and how well each try fits it with its own example left out. None if the view shows nothing."""
     cuts = {number: cut for number, each in enumerate(tries) if (cut := _cut(view, *each)) is not None}
     if len(cuts) < max(2, len(tries) // 4):
@@ -36,10 +37,10 @@ def typical_shape(view: View, tries: Tries) -> tuple[Shape, Floats] | None:
     fits = [matcher.match(take.padded, ends_of(take, each) + SPAN - 1)[0] for take, each in tries]
     best = np.array([each.max(axis=0) for each in fits])
     best[owners, np.arange(len(owners))] = 0.0
-    # A cut of only the eyes' closing would fit every try too.
-    sizes = np.array([cuts[owner].std(axis=1).sum() * np.sqrt(cuts[owner].shape[1]) for owner in owners])
-    whole = np.flatnonzero(view.muscle | (sizes >= 0.7 * np.median(sizes))).tolist()
-    kept = _covering(best, whole, int(np.clip(3 * len(owners) // 4, 2, _KEPT)))
+    # A cut of a stray blink, or of only the eyes' closing, fits the other tries too. It also fits ordinary blinking.
+    plain = matcher.match(ordinary.padded, np.arange(SPAN - 1, ordinary.padded.shape[2]))[0].max(axis=0)
+    distinct = np.flatnonzero(view.muscle | (plain <= np.percentile(plain, 40) + _PLAINER)).tolist()
+    kept = _covering(best, distinct, int(np.clip(3 * len(distinct) // 4, 3, _KEPT)))
     own = np.array([agreed(each[:, kept] * (owners[kept] != number)).max() for number, each in enumerate(fits)])
     return _shape(view, [cuts[owner] for owner in owners[kept]]), own
 
@@ -72,8 +73,8 @@ def _cut(view: View, take: Take, tried: Try) -> Floats | None:
         activity = np.sqrt(np.square(rows - np.roll(rows, 2, axis=1)).mean(axis=0))[within]
     if activity.max() < (_LEAST_TENSING if view.muscle else _LEAST_SWING_UV):
         return None
-    active = np.flatnonzero(activity >= (0.5 if view.muscle else 0.4) * activity.max())
+    active = np.flatnonzero(activity >= (0.5 if view.muscle else 0.3) * activity.max())
     runs = np.split(active, np.flatnonzero(np.diff(active) > (_SLACK if view.muscle else _STILL)) + 1)
-    run = next(run for run in runs if activity.argmax() in run) + SPAN - 1
+    run = next(run for run in runs if activity[run].max() >= 0.6 * activity.max()) + SPAN - 1  # the answer comes first
     first, last = run[0] - 2, run[-1] + (_SLACK if view.muscle else 1)
     return rows[:, first - LEAD : last + 1] if last - first < LONGEST else None

@@ -54,7 +54,7 @@ class Thresholds:
         return _STEEPNESS * np.eye(count, count + 1, 1), -_STEEPNESS * np.array([0.0, *self.least_fits])
 
 
-def learn(recipe: Recipe, name: str, parts: Parts, blink_rows: list[int]) -> Learnt | None:
+def learn(recipe: Recipe, name: str, parts: Parts, ordinary: Take, blink_rows: list[int]) -> Learnt | None:
     """None if nothing in the signal shows the gesture."""
     tries = [(take, each) for take, used in parts for each in take.tries_of(name) if used[each.first : each.last].all()]
     best: Learnt | None = None
@@ -62,20 +62,23 @@ def learn(recipe: Recipe, name: str, parts: Parts, blink_rows: list[int]) -> Lea
         cost = _VIEW_COST * min(step, 2)
         if best and best.margin >= _AMPLE_MARGIN - cost:
             break
-        if not (found := typical_shape(view, tries)):
+        if not (found := typical_shape(view, tries, ordinary)):
             continue
         shape, own = found
         poorer = float(np.percentile(own, 20))
         if best and poorer - LOOSEST_FIT - cost <= best.margin:
             continue
-        closest = _closest(Matcher(shape), name, parts, poorer)
+        closest = _closest(Matcher(shape), name, [*parts, (ordinary, ordinary.rest)], poorer)
         margin = min(poorer - closest, _AMPLE_MARGIN) - cost
         if not best or margin > best.margin:
-            least_fit = max(
-                min(_USUAL_FIT, poorer - _LEEWAY), min(closest + _CLEARANCE, poorer - _CLEARANCE), LOOSEST_FIT
-            )
-            best = Learnt(shape, round(least_fit, 3), margin)
+            best = Learnt(shape, _least_fit(poorer, float(np.median(own)), closest), margin)
     return best
+
+
+def _least_fit(poorer: float, usual: float, closest: float) -> float:
+    """Above whatever else came close, even if spoilt tries are then missed; but never above the ordinary tries."""
+    highest = max(poorer - _CLEARANCE, usual - _LEEWAY)
+    return round(max(min(_USUAL_FIT, poorer - _LEEWAY), min(closest + _CLEARANCE, highest), LOOSEST_FIT), 3)
 
 
 def _views(recipe: Recipe, tries: Tries, blink_rows: list[int]) -> list[View]:

@@ -95,12 +95,12 @@ class _Pupil:
         self._recipe, self._names, self._takes, self._job = recipe, names, takes, job
         info = next(take.recording.info for take in takes if take.tries)
         self._blink_rows = blink_rows(recipe, info, job.blink)
-        ordinary = take_of(ordinary_blinking(recipe, info, job.blink, job.seed), recipe)
-        self._ordinary = (ordinary, ordinary.rest)
+        self._ordinary = take_of(ordinary_blinking(recipe, info, job.blink, job.seed), recipe)
 
     def learn(self, used: Sequence[Mask]) -> dict[str, Learnt]:
-        parts = [*zip(self._takes, used, strict=True), self._ordinary]
-        return {name: each for name in self._names if (each := learn(self._recipe, name, parts, self._blink_rows))}
+        parts = [*zip(self._takes, used, strict=True)]
+        learnt = {name: learn(self._recipe, name, parts, self._ordinary, self._blink_rows) for name in self._names}
+        return {name: each for name, each in learnt.items() if each}
 
     def test(self, witnesses: list[Witness]) -> tuple[str, dict[str, Score]]:
         scores = {name: Score() for name in self._names}
