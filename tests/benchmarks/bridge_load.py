@@ -1,7 +1,7 @@
 """Does a dead or stalled bridge slow the daemon's stop? `python -m tests.benchmarks.bridge_load [ROUNDS]`
 
 The wearer and the stopwatch are those of console_load. The keyboard bridge and the MQTT bridge, which has a real
-Mosquitto, share each fate. A stall lasts for several stops, so that the daemon's socket to each bridge fills.
+Mosquitto, share each fate. A stall lasts for several stops, so that what the daemon says to them piles up.
 """
 
 import contextlib
