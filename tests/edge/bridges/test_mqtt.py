@@ -162,9 +162,11 @@ def test_after_a_stall_a_call_arrives_and_no_gesture_does(broker, daemon, bridge
     home = broker.start()
     with bridge(broker) as running:
         home.wait_for("availability", "online")
+        pass_through(daemon, home)  # so the bridge is waiting for no answer
         with paused((broker if stalled == "broker" else running).process):
-            daemon.say(gesture("blink2"), Call(2.0))
+            daemon.say(gesture("blink2"))
             time.sleep(STALE_S + 0.2)
+            daemon.say(Call(2.0))
         home.wait_for("call", on=True)
         pass_through(daemon, home, gesture("blink3"))
         assert home.heard("gesture/blink2") == []
