@@ -10,7 +10,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from blinkpilot.console.access import Access, add_headers
-from blinkpilot.console.activities.activity import Busy, sentence
+from blinkpilot.console.activity import Busy, sentence
 from blinkpilot.console.chair import NotLocked
 from blinkpilot.console.context import Context
 from blinkpilot.console.folder import NotFound

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from msgspec.structs import replace
 
 from blinkpilot.config import Config, load_config
-from blinkpilot.console.activities.activity import Activities
+from blinkpilot.console.activity import Activities
 from blinkpilot.console.bulletin import Bulletin
 from blinkpilot.console.chair import Chair
 from blinkpilot.console.folder import Folder

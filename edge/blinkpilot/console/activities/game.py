@@ -5,9 +5,9 @@ import time
 from pathlib import Path
 from typing import Any
 
-from blinkpilot.console.activities.activity import Activity, outcome, signal_from
 from blinkpilot.console.activities.game_rules import Game, Score, read_scores, write_scores
 from blinkpilot.console.activities.recording import dated, new_tape
+from blinkpilot.console.activity import Activity, outcome, signal_from
 from blinkpilot.console.context import Context
 from blinkpilot.console.live import stream_of
 from blinkpilot.control.protocol import Samples

@@ -9,9 +9,9 @@ from typing import Any
 
 import msgspec
 
-from blinkpilot.console.activities.activity import Activity
 from blinkpilot.console.activities.recording import dated
 from blinkpilot.console.activities.verdicts import calibration_verdict, training_verdict
+from blinkpilot.console.activity import Activity
 from blinkpilot.console.child import child
 from blinkpilot.console.context import Context
 from blinkpilot.errors import BlinkpilotError

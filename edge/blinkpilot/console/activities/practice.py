@@ -7,9 +7,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from blinkpilot.config import Config
-from blinkpilot.console.activities.activity import Activity, signal_from
 from blinkpilot.console.activities.courses import TARGETS, course_for
 from blinkpilot.console.activities.tally import Tally
+from blinkpilot.console.activity import Activity, signal_from
 from blinkpilot.console.bulletin import Remarks, menu_view, prompt_view
 from blinkpilot.console.context import Context
 from blinkpilot.console.live import stream_of

@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from blinkpilot.console.activities.activity import Activity, signal_from
+from blinkpilot.console.activity import Activity, signal_from
 from blinkpilot.console.context import Context
 from blinkpilot.console.live import stream_of
 from blinkpilot.control.protocol import Samples

@@ -4,8 +4,8 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Any
 
-from blinkpilot.console.activities.activity import Activity, outcome, signal_from
 from blinkpilot.console.activities.practice import decide, rehearsal
+from blinkpilot.console.activity import Activity, outcome, signal_from
 from blinkpilot.console.context import Context
 from blinkpilot.console.live import stream_of
 from blinkpilot.console.progress import mark_step

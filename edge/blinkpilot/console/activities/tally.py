@@ -5,7 +5,7 @@ from collections import Counter
 from datetime import date
 from typing import Any
 
-from blinkpilot.console.activities.activity import outcome
+from blinkpilot.console.activity import outcome
 from blinkpilot.console.bulletin import Tries
 from blinkpilot.console.progress import PracticeScore
 from blinkpilot.events import Answer, Drive, Event, Gesture, Refused

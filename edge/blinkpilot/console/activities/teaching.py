@@ -4,8 +4,8 @@ import asyncio
 from typing import Any
 
 from blinkpilot.console.activities import jobs
-from blinkpilot.console.activities.activity import Activity, outcome
 from blinkpilot.console.activities.recording import dated, record_cued
+from blinkpilot.console.activity import Activity, outcome
 from blinkpilot.console.context import Context
 from blinkpilot.drive.settings import BEARINGS, DIRECTIONS
 from blinkpilot.errors import BlinkpilotError, load_module

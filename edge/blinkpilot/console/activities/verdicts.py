@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from blinkpilot.console.activities.activity import outcome
+from blinkpilot.console.activity import outcome
 
 _AGAIN = "Check that the sensors touch clean skin, and calibrate again."
 _MEASURES = {

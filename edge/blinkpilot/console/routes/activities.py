@@ -8,12 +8,12 @@ from aiohttp import web
 from msgspec import Meta
 
 from blinkpilot.console.activities import jobs
-from blinkpilot.console.activities.activity import Activity, outcome
 from blinkpilot.console.activities.game import ROUND_S, play_with_keys, play_with_model
 from blinkpilot.console.activities.practice import practise
 from blinkpilot.console.activities.recording import dated, record_cued
 from blinkpilot.console.activities.stops import check_stops
 from blinkpilot.console.activities.teaching import teach
+from blinkpilot.console.activity import Activity, outcome
 from blinkpilot.console.catalogue import summary_of
 from blinkpilot.console.context import Context
 from blinkpilot.console.routes import CONTEXT, answer, body_of

@@ -11,8 +11,8 @@ from aiohttp import web
 from msgspec import Meta
 
 from blinkpilot.console.activities import labelling as labels
-from blinkpilot.console.activities.activity import Busy
 from blinkpilot.console.activities.jobs import run_command, without_folder
+from blinkpilot.console.activity import Busy
 from blinkpilot.console.context import Context
 from blinkpilot.console.folder import checked_name, version_of
 from blinkpilot.console.live import channel_to_show

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any, NoReturn
 
-from blinkpilot.console.activities.activity import Busy
+from blinkpilot.console.activity import Busy
 from blinkpilot.console.context import Context
 from blinkpilot.console.system.card import NAME_PREFIX, Hotspot
 from blinkpilot.console.system.profiles import home_profile, hotspot_profile, name_of

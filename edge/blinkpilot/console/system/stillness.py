@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
-from blinkpilot.console.activities.activity import Busy
+from blinkpilot.console.activity import Busy
 from blinkpilot.console.context import Context
 from blinkpilot.control.client import NoDaemon, connect_socket
 
