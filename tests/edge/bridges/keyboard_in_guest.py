@@ -1,7 +1,7 @@
 """Run inside the guest, which is its own tablet: what does it get from the installed unit?
 
-`usb` goes through the gadget and dummy_hcd to the kernel's input layer. `bluetooth` goes through the real BlueZ from one
-emulated controller to another. There we read the reports ourselves: the keyboard plugin of BlueZ 5.66 makes an input
+`usb` goes through the gadget and dummy_hcd to the kernel's input layer. `bluetooth` goes through the real BlueZ, from
+one emulated controller to another. There we read the reports ourselves: BlueZ 5.66's keyboard plugin makes an input
 device, but passes it none of the notifications that BlueZ 5.66 sends.
 """
 

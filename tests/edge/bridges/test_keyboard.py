@@ -27,7 +27,7 @@ PAIRED = {"alias": "Blinkpilot tablet"}
 def site(bus, tmp_path):
     with Site(tmp_path, KEYS) as site:
         site.data.mkdir()
-        with TalkingDaemon(site.data, state="keyboard") as site.talker:
+        with TalkingDaemon(site.data, state="keyboard", drive={"double": "wink"}) as site.talker:
             yield site
         assert "Traceback" not in site.log("keyboard")
 
@@ -73,6 +73,7 @@ def test_a_tablet_pairs_only_when_asked_to_gets_its_keys_and_can_be_forgotten(bu
         assert "Spacebar" in parsed
         change_choices(site.data, keys={"blink2": {"key": "1"}})
         press(site, bluez, "blink2", ONE, UP)
+        press(site, bluez, "wink", ONE, UP)  # which stands in for the double
 
         paired, bluez.tablet = bluez.tablet, bluez.tablet[:-1] + "6"  # a neighbour's, now that pairing is over
         with pytest.raises(Refused):

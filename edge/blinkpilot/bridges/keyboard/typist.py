@@ -24,10 +24,14 @@ class Typist:
     def __init__(self, outlets: Sequence[Outlet], keys: Callable[[], Mapping[str, Press]]) -> None:
         self._outlets, self._keys = outlets, keys
         self._taps: list[asyncio.Task[None]] = []
+        self._stands_for: dict[str | None, str] = {}
 
     async def hear(self, heard: Heard) -> None:
+        if isinstance(heard.message, Status):
+            drive = heard.message.drive
+            self._stands_for = {drive.get("double"): "blink2", drive.get("triple"): "blink3"}
         match heard.message:
-            case Key(gesture=gesture) if press := self._keys().get(gesture):
+            case Key(gesture=gesture) if press := self._press_for(gesture):
                 await self.let_go()
                 self._taps = [asyncio.create_task(_tap(outlet, press, heard)) for outlet in self._outlets]
             case State(state=state) | Status(state=state) if state != "keyboard":
@@ -41,6 +45,11 @@ class Typist:
             tap.cancel()
         if taps:
             await asyncio.wait(taps)
+
+    def _press_for(self, gesture: str) -> Press | None:
+        """A taught gesture with no key of its own has that of the blinks for which it stands in."""
+        keys = self._keys()
+        return keys.get(gesture) or keys.get(self._stands_for.get(gesture, gesture))
 
 
 async def _tap(outlet: Outlet, press: Press, heard: Heard) -> None:

@@ -34,9 +34,9 @@ function pairing(keyboard) {
   ];
 }
 
-function keysForm({ keys, chosen, key_names }) {
+function keysForm({ keys, chosen, taught, key_names }) {
   const options = [[NO_KEY, "No key"], ...key_names.map((name) => [name, capital(name)])];
-  const rows = [...new Set([...Object.keys(GESTURES), ...Object.keys(keys)])].map((gesture) => ({
+  const rows = [...new Set([...Object.keys(GESTURES), ...taught, ...Object.keys(keys)])].map((gesture) => ({
     gesture,
     key: select(options, keys[gesture]?.key.toLowerCase() ?? NO_KEY),
     hold: h("input", { type: "number", min: 0.02, max: 5, step: "any", value: keys[gesture]?.hold_s ?? 0.1 }),

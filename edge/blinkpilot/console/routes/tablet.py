@@ -57,10 +57,11 @@ async def _ask(context: Context, request: KeyboardRequest) -> web.Response:
 
 
 def _keys(context: Context) -> dict[str, Any]:
-    chosen = readable_choices(context.kept_path).keys
+    choices = readable_choices(context.kept_path)
     return {
-        "keys": chosen or context.config.keyboard.keys,
-        "chosen": bool(chosen),
+        "keys": choices.keys or context.config.keyboard.keys,
+        "chosen": bool(choices.keys),
+        "taught": [each.name for each in choices.gestures if each.does not in ("double", "triple")],
         "key_names": list(USAGES),
         "in_menu": context.config_in_use().drive.keyboard,
     }
