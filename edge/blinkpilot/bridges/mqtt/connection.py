@@ -149,7 +149,7 @@ class Connection:
 
     def _received(self, _client: Client, _data: None, message: MQTTMessage) -> None:
         if not message.retain:
-            self._on_command(message.payload)
+            self._on_command(bytes(message.payload))
 
     def _answered(self, number: int, reason: ReasonCode) -> None:
         if (answer := self._answers.get(number)) and not answer.done():
