@@ -23,7 +23,7 @@ def require_taught(config: Config, bundles: Sequence[tuple[str, Bundle]], counts
             continue
         if not counts_blinks:
             raise BlinkpilotError(
-                f"{key} needs the blink model too, so that blinks and shut eyes still stop the chair. "
+                f"{key} needs the blink model too, so that blinks still stop the chair. "
                 f'Write gestures = ["{known[stand_in][0]}"], and leave the model as it was.'
             )
         _require_test(stand_in, *known[stand_in], "arm or start the chair")

@@ -32,13 +32,13 @@ def action(do="on", **more):
     [
         {"triple": "long_blink", "stop_on": ["clench"]},
         {"double": "clench", "triple": "long_blink"},
-        {"double": "long_blink", "triple": "clench"},
-        {"double": "long_blink", "arm": ["blink2"] * 3, "go": "blink2"},
+        pytest.param({"double": "long_blink", "triple": "clench"}, marks=pytest.mark.slow),
+        pytest.param({"double": "long_blink", "arm": ["blink2"] * 3, "go": "blink2"}, marks=pytest.mark.slow),
     ],
     ids=str,
 )
 def test_a_wearer_with_no_triple_arms_drives_and_stops_by_their_own_gestures(drive):
-    config, bundles = loaded(gestures=["passed"], drive=drive)
+    config, bundles = loaded(gestures=["passed"], drive=drive | {"turn_s": 6})
     wearer, decoder = Wearer([Goal("forward", 1.5), Goal("left", 0.2)], seed=4, drive=config.drive), ThinkGearDecoder()
     session = Session(config, bundles, seeded(1))
     events = session.open(INFO)

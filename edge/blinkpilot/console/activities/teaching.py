@@ -28,8 +28,7 @@ async def teach(context: Context, activity: Activity, name: str, recording: str 
     else:
         path = await record_cued(context, activity, dated(name), teaching_plan(name))
     model = context.models.unused(dated(name), ".bundle")
-    arguments = ["train", path, "--recipe=gesture", f"--labels={name}"]
-    result = await jobs.fit(context, activity, [*arguments], model)
+    result = await jobs.fit(context, activity, ["train", path, "--recipe=gesture", f"--labels={name}"], model)
     return teaching_verdict(result["gestures"][name]) | {"model": model.name, "name": name}
 
 

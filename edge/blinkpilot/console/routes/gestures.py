@@ -37,7 +37,7 @@ async def use(request: web.Request) -> web.Response:
     if wanted.does:
         await asyncio.to_thread(_require_allowed, context, wanted)
     await context.change(lambda: take_up(context, lambda old: _revised(context, old, wanted)))
-    return await gestures(request)
+    return answer(await asyncio.to_thread(_listed, context))
 
 
 def _listed(context: Context) -> dict[str, Any]:
