@@ -34,6 +34,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are tiny: a thread pool for them only costs memory, start-up time and jitter.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if argv is None and arguments[:1] == ["run"]:
+        # The daemon opens no secure connection. Without OpenSSL, which hashlib and asyncio load, it is 5 MB smaller.
+        for name in ("_hashlib", "_ssl"):
+            sys.modules.setdefault(name, None)  # type: ignore[arg-type]
     try:
         parser = _parser(arguments[0] if arguments else "")
         args = parser.parse_args(arguments)

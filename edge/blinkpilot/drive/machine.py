@@ -167,7 +167,11 @@ class Machine:
 
     def key(self, gesture: Gesture) -> None:
         """Takes any gesture. Single blinks come by themselves, so they do not keep keyboard mode going."""
-        if self.state == "keyboard" and not self.task and gesture.began_t > self.accepted_t + SAME_PEAK_S:
+        if self.state != "keyboard" or self.task or gesture.began_t <= self.accepted_t:
+            return
+        if gesture.name in self._settings.stop_on:  # the way out for a wearer who cannot blink four times
+            self._challenge(self._doubt.to_leave(), gesture.t, gesture.ended_t)
+        else:
             self._events.append(Key(gesture.t, gesture.name))
             if gesture.name != "blink1":
                 self._limit_t = gesture.t + self._settings.keyboard_idle_s

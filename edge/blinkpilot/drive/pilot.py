@@ -188,8 +188,8 @@ class Pilot:
         name = {drive.double: "blink2", drive.triple: "blink3"}.get(gesture.name, gesture.name)
         if name != gesture.name:
             self._hear_burst(Burst(t, (gesture.began_t, *[gesture.ended_t] * (int(name[-1]) - 1)), (), True))
-        if name in drive.stop_on:
-            machine.halt(Halt(t, name, gesture.began_t))
+        if gesture.name in drive.stop_on:
+            machine.halt(Halt(t, gesture.name, gesture.began_t))
         machine.key(gesture)
         shared = machine.at_rest_since(gesture.began_t) and self._trigger(t, gesture.name, machine.state == "armed")
         if name in ("blink2", "blink3"):

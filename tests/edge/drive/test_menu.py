@@ -190,6 +190,13 @@ def test_four_blinks_and_an_answer_leave_keyboard_mode():
     assert [event.describe() for event in chair.take()] == ["LOCKED"]
 
 
+def test_a_taught_gesture_that_stops_also_leaves_it():
+    chair = typing(triple="long", stop_on=("long",))
+    chair.hear(Gesture(21, "long", 0.9, 20, 20.75))
+    assert chair.next_prompt() == Prompt(21.75, "blink2", "leave")
+    assert (chair.answer_all(), chair.machine.state, chair.take(Key)) == (1, "locked", [])
+
+
 @pytest.mark.parametrize(("idle_s", "locked_t"), [(300, 318), (10, 28)])
 def test_a_flutter_alone_does_not_leave_it(idle_s, locked_t):
     chair = typing(keyboard_idle_s=idle_s)
