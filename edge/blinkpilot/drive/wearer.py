@@ -1,6 +1,7 @@
 """What the chair has noticed about its wearer's blinking, and how much proof that calls for."""
 
 from math import ceil, exp, inf, log, sqrt
+from operator import mul, truediv
 from typing import NamedTuple
 
 from blinkpilot.events import Burst
@@ -53,12 +54,11 @@ class Wearer:
 
     def habit_at(self, t: float) -> tuple[float, ...]:
         """The unasked bursts that each memory still holds."""
-        pairs = zip(self._habit, _MEMORIES_S, strict=False)
-        return tuple(count * exp((self._habit_t - t) / memory_s) for count, memory_s in pairs)
+        return tuple(map(mul, self._habit, (exp((self._habit_t - t) / memory_s) for memory_s in _MEMORIES_S)))
 
     def habit_per_s(self, t: float) -> float:
-        pairs = zip(self.habit_at(t), _MEMORIES_S, strict=False)
-        return max(self._usual_per_s, *(count / memory_s for count, memory_s in pairs))
+        rates = map(truediv, self.habit_at(t), _MEMORIES_S)
+        return max(self._usual_per_s, *rates)
 
     def blinked(self, burst: Burst) -> None:
         """Every burst counts as habit, until `charge(t, -1)` says that it was asked for."""

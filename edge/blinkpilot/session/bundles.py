@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import ceil
 
 from blinkpilot.config import Config
+from blinkpilot.drive.settings import ModelSettings
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import Bundle, load_bundle
 from blinkpilot.models.recipe import Recipe
@@ -17,6 +18,7 @@ class Bundles:
     models: tuple[Bundle, ...] = ()  # one for each of the configuration's, in its order
     guards: tuple[Bundle, ...] = ()
     gestures: tuple[Bundle, ...] = ()
+    cautions: tuple[str, ...] = ()  # about how the configuration uses them
 
     def all(self) -> tuple[Bundle, ...]:
         return (self.main, *self.models, *self.guards, *self.gestures)
@@ -31,7 +33,7 @@ class Bundles:
             f"the {bundle.recipe.name} model is not to be relied on: {reason}"
             for bundle in self.all()
             if (reason := bundle.manifest.unfit or bundle.caution)
-        ]
+        ] + list(self.cautions)
 
 
 def load_bundles(
@@ -53,6 +55,7 @@ def load_bundles(
         tuple(load(model.bundle) for model in config.models),
         tuple(load(guard.bundle) for guard in config.guards),
         tuple(map(load, config.gestures)),
+        tuple(filter(None, map(_looser_than_tested, config.models))),
     )
     require_taught(config, [*zip(config.gestures, bundles.gestures, strict=True)], counts_blinks=True)
     for model, bundle in zip(config.models, bundles.models, strict=True):
@@ -62,6 +65,17 @@ def load_bundles(
     for guard, bundle in zip(config.guards, bundles.guards, strict=True):
         _require_labels(bundle, guard.bundle, guard.labels)
     return bundles
+
+
+def _looser_than_tested(model: ModelSettings) -> str | None:
+    tested = ModelSettings(model.bundle)
+    looser = model.confidence < tested.confidence or model.dwell_s < tested.dwell_s
+    if not (looser and set(model.commands.values()) - {"stop", "lock"}):
+        return None
+    return (
+        f"{model.bundle} may give more false commands than its report says: it was tested with confidence = "
+        f"{tested.confidence:g} and dwell_s = {tested.dwell_s:g}, and the configuration asks for less"
+    )
 
 
 def _first_verdict_s(recipe: Recipe) -> float:

@@ -11,7 +11,7 @@ from blinkpilot.events import Drive, Fault, Gesture, Prediction, Ready, State
 from blinkpilot.flight.entries import Conditions
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.session import faults
-from blinkpilot.session.bundles import Bundles
+from blinkpilot.session.bundles import Bundles, load_bundles
 from blinkpilot.session.session import Session
 from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot.simulation.synthesiser import Traits
@@ -164,3 +164,10 @@ def test_a_model_that_counts_no_blinks_runs_alone():
 def test_a_missing_channel_is_refused_by_name():
     with pytest.raises(BlinkpilotError, match="needs channel C3, but the signal has Fp1"):
         Session(configured(), Bundles(hum_bundle("C3"))).open(MINDWAVE)
+
+
+@pytest.mark.parametrize(("looser", "warned"), [({}, False), ({"dwell_s": 0.5}, True), ({"confidence": 0.6}, True)])
+def test_a_model_that_drives_on_less_than_it_was_tested_with_is_warned_of(looser, warned):
+    config = configured(models=[{"bundle": "hum", "commands": {"loud": "left"}} | looser])
+    warnings = load_bundles(config, load=lambda path: hum_bundle() if path else starter()).warnings()
+    assert any("more false commands" in warning for warning in warnings) == warned
