@@ -31,7 +31,7 @@ def action(do="on", **more):
     "drive",
     [
         {"triple": "long_blink", "stop_on": ["clench"]},
-        {"double": "clench", "triple": "long_blink"},
+        pytest.param({"double": "clench", "triple": "long_blink"}, marks=pytest.mark.slow),
         pytest.param({"double": "long_blink", "triple": "clench"}, marks=pytest.mark.slow),
         pytest.param({"double": "long_blink", "arm": ["blink2"] * 3, "go": "blink2"}, marks=pytest.mark.slow),
     ],

@@ -49,16 +49,19 @@ def test_a_recording_of_nothing_but_the_gesture_still_refuses_blinks():
 
 
 @pytest.mark.parametrize(("before_s", "length_s"), [(0.8, 3.6), (0.0, 0.0)], ids=["whole cues", "markers"])
+@pytest.mark.slow
 def test_a_gesture_is_found_within_a_loose_annotation(before_s, length_s):
     close = simulated_recording(["long_blink"] * 9, seed=2, every_s=5)
     notes = tuple(Annotation(note.onset_s - before_s, length_s, "Long_Blink") for note in close.annotations)
     assert taught(replace(close, annotations=notes)).scores["Long_Blink"].hits >= 8
 
 
+@pytest.mark.slow
 def test_natural_blinks_within_the_cues_are_not_learnt_as_the_gesture():
     assert rest_test_of(taught(cued("long blink", seed=3)).bundle, "long blink").shortfall() is None
 
 
+@pytest.mark.slow
 def test_a_wink_is_told_from_a_blink_and_from_the_other_eye():
     labels = ["left wink", "right wink", "blink1"] * 9
     plain = simulated_recording(["blink1"] * len(labels), traits=Traits(highpass_hz=0, natural_per_min=0), every_s=3)
@@ -79,6 +82,7 @@ def test_a_wink_is_told_from_a_blink_and_from_the_other_eye():
     assert result.bundle.recipe.channels == ("Fp1", "Fp2")
 
 
+@pytest.mark.slow
 def test_labels_on_nothing_do_not_pass():
     idle = simulated_recording([], idle_s=230)
     notes = (*(Annotation(4.0 * number, 3.0, "wish") for number in range(1, 21)), Annotation(90, 140, "rest"))
