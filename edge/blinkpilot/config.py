@@ -8,7 +8,6 @@ from typing import Annotated, Self
 from msgspec import Meta, field
 from msgspec.structs import force_setattr, replace
 
-from blinkpilot.ceilings import Ceilings
 from blinkpilot.drive.settings import (
     BEARINGS,
     DIRECTIONS,
@@ -20,11 +19,12 @@ from blinkpilot.drive.settings import (
 )
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.headsets.settings import SourceSettings
-from blinkpilot.keys import KeyboardSettings
-from blinkpilot.mqtt_settings import MqttSettings
 from blinkpilot.outputs.drivers.relays import Relays
 from blinkpilot.outputs.settings import OutputSettings
 from blinkpilot.pipeline.settings import BlinkSettings
+from blinkpilot.settings.ceilings import Ceilings
+from blinkpilot.settings.keyboard import KeyboardSettings
+from blinkpilot.settings.mqtt import MqttSettings
 from blinkpilot.tomlfile import Section, convert, read_table
 
 

@@ -63,7 +63,7 @@ def read_table(path: Path) -> dict[str, Any]:
 
 
 def _explain_syntax(error: str, text: str) -> str:
-    from blinkpilot.settings_lines import mend_syntax, pointer
+    from blinkpilot.toml_hints.lines import mend_syntax, pointer
 
     lines = text.rstrip().split("\n")
     at = re.search(r"\(at (?:line (\d+)|end of document)", error)
@@ -85,7 +85,7 @@ def convert(table: Any, shape: type[T], where: str) -> T:
     except msgspec.ValidationError as error:
         message = f"{where}: {_explain(str(error), shape)}"
         if isinstance(table, _Table):
-            from blinkpilot.settings_guesses import locate
+            from blinkpilot.toml_hints.guesses import locate
 
             message = f"{message} {locate(table, table.lines, shape, str(error))}".rstrip()
         raise BlinkpilotError(message) from None

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from blinkpilot.choices import Choices, read_choices, with_choices
+from blinkpilot.choices.overlay import DRIVE_KEYS, overrides
 from blinkpilot.config import Config, load_config
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.overlay import DRIVE_KEYS, overrides
 
 
 @pytest.fixture

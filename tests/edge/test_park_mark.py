@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.park import is_parked, mark_parked, unmark_parked
+from blinkpilot.storage.park import is_parked, mark_parked, unmark_parked
 
 
 @pytest.mark.parametrize(

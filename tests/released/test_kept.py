@@ -9,14 +9,14 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from blinkpilot.ceilings import Ceilings
 from blinkpilot.choices import read_choices
 from blinkpilot.config import Config
 from blinkpilot.console.data.backup import unpack
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.history import log
 from blinkpilot.history.account import days, happenings
-from blinkpilot.park import is_parked
+from blinkpilot.settings.ceilings import Ceilings
+from blinkpilot.storage.park import is_parked
 
 KEPT_1, FORMAT_1 = Path(__file__).with_name("kept-1"), Path(__file__).with_name("format-1")
 BACKED_UP = {

@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 from msgspec.structs import replace
 
+from blinkpilot.choices.overlay import with_drive, with_headset
+from blinkpilot.choices.play import kept_folder
 from blinkpilot.config import Config, load_config
 from blinkpilot.console.activity import Activities
 from blinkpilot.console.bulletin import Bulletin
@@ -18,10 +20,8 @@ from blinkpilot.console.live import LiveSignal
 from blinkpilot.control.client import Client
 from blinkpilot.control.protocol import Status
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.overlay import with_drive, with_headset
-from blinkpilot.play import kept_folder
 from blinkpilot.storage import clear_drafts
-from blinkpilot.transaction import finish_interrupted
+from blinkpilot.storage.transaction import finish_interrupted
 
 T = TypeVar("T")
 

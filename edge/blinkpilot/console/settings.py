@@ -6,12 +6,12 @@ from typing import Any, get_args
 import msgspec
 
 from blinkpilot.choices import STARTER, Choices
-from blinkpilot.chosen_gestures import ChosenGesture
+from blinkpilot.choices.gestures import ChosenGesture
+from blinkpilot.choices.overlay import DRIVE_KEYS, DRIVE_TYPES, menu_items
 from blinkpilot.config import Config
 from blinkpilot.console.catalogue import summary_of
 from blinkpilot.drive.settings import BEARINGS
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.overlay import DRIVE_KEYS, DRIVE_TYPES, menu_items
 from blinkpilot.session.bundles import load_bundles
 
 _OWN_FIELDS = ("sensitivity", "scan_s", "speech")  # of Choices. The rest are under its `drive`.

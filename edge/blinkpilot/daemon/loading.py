@@ -8,17 +8,17 @@ import msgspec
 from msgspec.structs import replace
 
 from blinkpilot.choices import Choices, read_choices, readable_choices
+from blinkpilot.choices.overlay import overrides
+from blinkpilot.choices.play import begin_play, kept_folder
 from blinkpilot.config import Config, load_config
 from blinkpilot.drive.settings import DriveSettings
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import Bundle, load_bundle
-from blinkpilot.overlay import overrides
-from blinkpilot.play import begin_play, kept_folder
 from blinkpilot.session.bundles import Bundles, load_bundles
 from blinkpilot.session.faults import Trouble
 from blinkpilot.session.session import Session, seeded
 from blinkpilot.sources.opening import expected_info
-from blinkpilot.transaction import finish_interrupted
+from blinkpilot.storage.transaction import finish_interrupted
 
 DAMAGED_SETTINGS = Trouble(
     "the saved settings are damaged", "On the phone, open Settings and reset them, or restore a backup."

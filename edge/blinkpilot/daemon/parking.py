@@ -5,7 +5,7 @@ from pathlib import Path
 
 from blinkpilot.daemon.errands import Errands
 from blinkpilot.daemon.loop import ControlLoop
-from blinkpilot.park import is_parked, mark_parked
+from blinkpilot.storage.park import is_parked, mark_parked
 
 Done = Callable[[str | None], None]  # takes the error, if there is one
 

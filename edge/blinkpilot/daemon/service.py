@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing
 from dataclasses import asdict
 from pathlib import Path
 
+from blinkpilot.choices.overlay import overrides
 from blinkpilot.config import Config
 from blinkpilot.control.server import Server
 from blinkpilot.daemon.historian import Historian
@@ -25,7 +26,6 @@ from blinkpilot.flight.recorder import FlightRecorder
 from blinkpilot.outputs.boards import mocked_by_environment
 from blinkpilot.outputs.rig import Rig
 from blinkpilot.outputs.settings import OutputSettings
-from blinkpilot.overlay import overrides
 from blinkpilot.session import faults
 from blinkpilot.session.session import Session
 from blinkpilot.sources.link import Link

@@ -17,10 +17,10 @@ from pathlib import Path
 
 from dbus_fast import Variant, unpack_variants
 
-from blinkpilot.bluez import DEVICE, devices_of, powered_adapter, register_agent
 from blinkpilot.control.keyboard import KeyboardRequest, ask_keyboard
 from blinkpilot.events import Key
 from blinkpilot.systembus import OBJECTS, Remote, ServiceError
+from blinkpilot.systembus.bluez import DEVICE, devices_of, powered_adapter, register_agent
 from tests.fakes.talking_daemon import TalkingDaemon
 
 DATA, UNIT = Path("/var/lib/blinkpilot"), "blinkpilot-keyboard"

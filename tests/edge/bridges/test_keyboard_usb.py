@@ -16,7 +16,7 @@ from blinkpilot.bridges.keyboard.typist import Typist
 from blinkpilot.config import load_config
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Key
-from blinkpilot.keys import USAGES, Press
+from blinkpilot.settings.keyboard import USAGES, Press
 
 THEIR_NAMES = {"enter": "Return (ENTER)", "backspace": "DELETE (Backspace)", "space": "Spacebar"}
 THEIR_NAMES |= {way: f"{way}Arrow" for way in ("up", "down", "left", "right")}

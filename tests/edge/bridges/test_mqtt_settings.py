@@ -13,7 +13,7 @@ from blinkpilot.bridges.mqtt.access import load_access, read_password
 from blinkpilot.bridges.mqtt.discovery import Discovery
 from blinkpilot.bridges.mqtt.topics import Topics, key_of, status_payload
 from blinkpilot.cli import main
-from blinkpilot.mqtt_settings import MqttSettings
+from blinkpilot.settings.mqtt import MqttSettings
 
 SECRET = "s3cr3t-wörd"
 GOOD = 'broker = "127.0.0.1"\nusername = "ann"\n'

@@ -13,7 +13,7 @@ from blinkpilot.config import Config
 from blinkpilot.console.data import backup, restoring, tidying
 from blinkpilot.console.data.belongings import belongings
 from blinkpilot.storage import clear_drafts
-from blinkpilot.transaction import Transaction, finish_interrupted
+from blinkpilot.storage.transaction import Transaction, finish_interrupted
 
 CALLS = ("rename", "replace", "unlink", "rmdir", "mkdir", "link", "fsync")
 

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from blinkpilot.choices import Choices, read_choices
-from blinkpilot.chosen_gestures import ChosenGesture
+from blinkpilot.choices.gestures import ChosenGesture
 from blinkpilot.config import Config
 from blinkpilot.console.activities.teaching import teaching_verdict
 from blinkpilot.tomlfile import convert

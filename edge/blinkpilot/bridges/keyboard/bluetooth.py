@@ -6,12 +6,12 @@ import time
 from dataclasses import replace
 from typing import Any, NoReturn
 
-from blinkpilot.bluez import DEVICE, devices_of, powered_adapter, register_agent
 from blinkpilot.bridges.keyboard.gatt import ADVERTISEMENT, APPLICATION, ROOT, Gatt
 from blinkpilot.control.keyboard import Tablet
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.keys import KeyboardSettings
+from blinkpilot.settings.keyboard import KeyboardSettings
 from blinkpilot.systembus import Remote, ServiceError, answer_calls
+from blinkpilot.systembus.bluez import DEVICE, devices_of, powered_adapter, register_agent
 
 PAIRING_S = 120.0
 _LOOK_EVERY_S, _RETRY_S = 1.0, 2.0

@@ -8,7 +8,7 @@ from blinkpilot.bridges.following import Heard
 from blinkpilot.bridges.keyboard.hid import RELEASED, pressed
 from blinkpilot.control.protocol import Status
 from blinkpilot.events import Key, State
-from blinkpilot.keys import Press
+from blinkpilot.settings.keyboard import Press
 
 STALE_S = 1.0  # later than this, the tablet's scan has moved on and the key would choose something else
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.mqtt_settings import MqttSettings
+from blinkpilot.settings.mqtt import MqttSettings
 
 MAX_PASSWORD_BYTES = 4096
 

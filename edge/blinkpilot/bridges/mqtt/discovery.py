@@ -10,7 +10,7 @@ import msgspec
 
 from blinkpilot.bridges.mqtt.topics import Moment, Topics, key_of
 from blinkpilot.events import Action, Gesture
-from blinkpilot.mqtt_settings import MqttSettings
+from blinkpilot.settings.mqtt import MqttSettings
 
 _BLINKS = {"blink1": "Single blink", "blink2": "Double blink", "blink3": "Triple blink"}
 

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from blinkpilot.choices import FILE_NAME, STARTER, Choices, read_choices
-from blinkpilot.chosen_gestures import ChosenGesture
+from blinkpilot.choices.gestures import ChosenGesture
 from blinkpilot.config import Config
 from blinkpilot.console.catalogue import summary_of
 from blinkpilot.console.data.backup import unpack
 from blinkpilot.console.data.belongings import PASSING, belongings, configured_models
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.history import log
-from blinkpilot.transaction import Transaction
+from blinkpilot.storage.transaction import Transaction
 
 Check = Callable[[Choices], None]  # raises BlinkpilotError for choices that the daemon would refuse
 

@@ -9,7 +9,7 @@ from blinkpilot.console.folder import checked_name
 from blinkpilot.console.settings import reset
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.storage import sync_folder
-from blinkpilot.transaction import Transaction
+from blinkpilot.storage.transaction import Transaction
 
 
 def delete_recording(path: Path) -> None:

@@ -17,8 +17,8 @@ from blinkpilot.console.system.stillness import at_rest
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.history import log
 from blinkpilot.storage import draft_of
+from blinkpilot.storage.transaction import Transaction
 from blinkpilot.tomlfile import Section
-from blinkpilot.transaction import Transaction
 
 routes = web.RouteTableDef()
 

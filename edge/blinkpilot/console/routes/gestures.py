@@ -6,7 +6,7 @@ from typing import Any
 from aiohttp import web
 
 from blinkpilot.choices import Choices, readable_choices
-from blinkpilot.chosen_gestures import ChosenGesture, Deed, actions_on_offer
+from blinkpilot.choices.gestures import ChosenGesture, Deed, actions_on_offer
 from blinkpilot.console.catalogue import summary_of
 from blinkpilot.console.choosing import take_up
 from blinkpilot.console.context import Context

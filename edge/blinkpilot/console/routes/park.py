@@ -8,7 +8,7 @@ from aiohttp import web
 from blinkpilot.console.routes import CONTEXT, answer
 from blinkpilot.control.client import NoDaemon
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.park import mark_parked, unmark_parked
+from blinkpilot.storage.park import mark_parked, unmark_parked
 
 routes = web.RouteTableDef()
 

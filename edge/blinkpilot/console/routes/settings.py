@@ -6,11 +6,11 @@ from typing import Any, Literal
 from aiohttp import web
 
 from blinkpilot.choices import Choices
+from blinkpilot.choices.overlay import menu_items, overrides
 from blinkpilot.console import settings
 from blinkpilot.console.choosing import take_up
 from blinkpilot.console.context import Context
 from blinkpilot.console.routes import CONTEXT, answer, body_of
-from blinkpilot.overlay import menu_items, overrides
 from blinkpilot.tomlfile import Section
 
 routes = web.RouteTableDef()

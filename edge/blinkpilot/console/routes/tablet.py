@@ -12,7 +12,7 @@ from blinkpilot.console.routes import CONTEXT, answer, body_of
 from blinkpilot.console.system.stillness import at_rest
 from blinkpilot.control.keyboard import KeyboardRequest, NoKeyboard, ask_keyboard
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.keys import USAGES, Keys
+from blinkpilot.settings.keyboard import USAGES, Keys
 from blinkpilot.tomlfile import Section
 
 routes = web.RouteTableDef()

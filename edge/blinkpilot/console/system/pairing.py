@@ -8,10 +8,10 @@ from typing import Any
 
 from dbus_fast import Variant
 
-from blinkpilot.bluez import DEVICE, devices_of, powered_adapter, register_agent
 from blinkpilot.errors import BlinkpilotError, load_module
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.systembus import Remote, ServiceError
+from blinkpilot.systembus.bluez import DEVICE, devices_of, powered_adapter, register_agent
 
 SEARCH_S = 11.0  # BlueZ listens for Low Energy for 5.12 s, and then for Classic as long
 _APPEAR_S, _PAIR_S, _LOOK_EVERY_S = 25.0, 60.0, 0.2

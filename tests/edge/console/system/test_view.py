@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from blinkpilot.choices import read_choices
 from blinkpilot.console.system.card import Hotspot
-from blinkpilot.keys import Press
+from blinkpilot.settings.keyboard import Press
 from tests.fakes.bluez_tablet import TabletBluez
 from tests.fakes.console import DEADLINE_S, PHONE, wait_until
 from tests.fakes.managed_console import TOKEN

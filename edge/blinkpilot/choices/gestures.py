@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 from msgspec import Meta
 from msgspec.structs import replace
 
+from blinkpilot.choices.overlay import rebuilt
 from blinkpilot.config import Config
 from blinkpilot.drive.settings import ActionSettings, Name
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.overlay import rebuilt
 from blinkpilot.tomlfile import Section
 
 Deed = Literal["report", "action", "stop", "double", "triple"]

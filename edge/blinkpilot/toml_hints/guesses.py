@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 from msgspec import inspect
 
-from blinkpilot.settings_lines import line_of, places, pointer, written
+from blinkpilot.toml_hints.lines import line_of, places, pointer, written
 
 Path = list[str | int]
 

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 import msgspec
 from msgspec.structs import asdict, replace
 
-from blinkpilot.chosen_gestures import ChosenGesture, with_gestures
+from blinkpilot.choices.gestures import ChosenGesture, with_gestures
+from blinkpilot.choices.overlay import DRIVE_KEYS, drive_value, rebuilt, with_drive, with_headset
 from blinkpilot.config import Config
 from blinkpilot.drive.settings import ScanSeconds
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.headsets.settings import SourceSettings
-from blinkpilot.keys import Keys
-from blinkpilot.overlay import DRIVE_KEYS, drive_value, rebuilt, with_drive, with_headset
+from blinkpilot.settings.keyboard import Keys
 from blinkpilot.storage import replacing
 from blinkpilot.tomlfile import MAX_BYTES, Section, convert
 
