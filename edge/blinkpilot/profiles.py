@@ -13,12 +13,13 @@ class Profile:
     full_scale_uv: float | None  # where the amplifier rails
     blink_uv: float = 200.0  # how far the signal falls after an ordinary blink
     high_passed: bool = False  # so strongly that closed eyes show as a spike, and not as a step
+    shut_dip: float = 0.1  # the share of that spike by which the signal then dips; a blink dips further
 
 
 PROFILES = {
     profile.name.casefold(): profile
     for profile in (
-        Profile("MindWave", ("Fp1",), +1, 450.0, blink_uv=130.0, high_passed=True),
+        Profile("MindWave", ("Fp1",), +1, 450.0, blink_uv=130.0, high_passed=True, shut_dip=0.43),
         Profile("Cyton", ("Fp1", "Fp2"), -1, 187_500.0),
         Profile("Ganglion", ("Fp1", "Fp2"), +1, 15_686.0),  # its electrodes are on the plus inputs
         Profile("Muse", ("TP9", "TP10"), -1, 1000.0, high_passed=True),

@@ -31,6 +31,7 @@ class Eyes(NamedTuple):
     high_passed: bool  # the headset turns a closed lid into a spike, and its opening into a dip
     calibrated_uv: float | None = None
     calibrated_gap_s: float = 0.0
+    shut_dip: float = 0.1  # how far the signal dips after that spike while the eyes stay shut, as a share of it
 
 
 @dataclass
@@ -60,7 +61,10 @@ class StopDetector:
         self._eyes, self._start_s, self._source_hz = eyes, start_s, source_hz
         self._smoother = Smoother(source_hz)
         self._rate_hz = rate_hz = self._smoother.rate_hz
-        self._mixer, self._floor = Mixer(rate_hz, width), Floor(eyes.blink_uv, *eyes[2:])
+        self._mixer, self._floor = (
+            Mixer(rate_hz, width),
+            Floor(eyes.blink_uv, eyes.calibrated_uv, eyes.calibrated_gap_s),
+        )
         self._rise = round(_RISE_S * rate_hz)
         self._waiting: deque[Row] = deque()
         self._levels_uv: list[float] = []  # the latest last; these two are trimmed together
@@ -170,7 +174,7 @@ class StopDetector:
         """Shut eyes leave the signal high, or through a high-pass filter they leave out the dip of their opening."""
         swing.lowest_uv = min(swing.lowest_uv, level_uv)
         left = (swing.lowest_uv - swing.rest_uv) / (swing.top_uv - swing.rest_uv)
-        if left < (-0.1 if self._eyes.high_passed else 0.4):
+        if left < (-self._eyes.shut_dip if self._eyes.high_passed else 0.4):
             self._closing = None
         elif now - self._smoother.delay_s - swing.t >= _CLOSED_S:
             self._closing = None

@@ -33,7 +33,7 @@ class Lookout:
     ) -> None:
         self._pilot, self._events, self._counter = pilot, events, counter
         profile = profile_of(info.headset)
-        eyes = Eyes(profile.blink_uv, profile.high_passed) if profile else _UNKNOWN_HEADSET
+        eyes = Eyes(profile.blink_uv, profile.high_passed, shut_dip=profile.shut_dip) if profile else _UNKNOWN_HEADSET
         # Bundles calibrated without a blink's size show a weak wearer by a lowered search floor.
         weak_uv = own.min_size_uv / 0.6 if own.min_size_uv < PeakOptions().min_size_uv else None
         eyes = eyes._replace(calibrated_uv=own.blink_uv or weak_uv, calibrated_gap_s=own.max_gap_s)

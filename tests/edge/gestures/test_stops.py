@@ -13,7 +13,7 @@ from blinkpilot.simulation.shapes import LEAD_S, Traits, blinks, closure
 
 RATE_HZ = 256
 HEADSETS = {
-    "MindWave": (Traits(), Eyes(130, True)),
+    "MindWave": (Traits(), Eyes(130, True, shut_dip=0.43)),
     "Muse": (Traits(size_uv=170, highpass_hz=1.8, highpass_order=1), Eyes(200, True)),
     "Cyton": (Traits(size_uv=300, highpass_hz=0), Eyes(200, False)),
 }
@@ -69,7 +69,7 @@ class TestOnEachHeadset:
         assert 4.2 < halts[-1].t < 4.4
 
 
-@pytest.mark.parametrize("headset", ["Muse", "Cyton"])
+@pytest.mark.parametrize("headset", HEADSETS)
 def test_closed_eyes_stop_and_a_glance_does_not(headset):
     traits, eyes = HEADSETS[headset]
     shut = closure(2, traits, RATE_HZ)

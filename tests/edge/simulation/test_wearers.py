@@ -8,7 +8,7 @@ from blinkpilot.headsets.thinkgear import INFO, ThinkGearDecoder
 from blinkpilot.session.session import Session, seeded
 from blinkpilot.simulation.shapes import Traits
 from blinkpilot.simulation.wearer import Goal, Manner, Wearer
-from tests.fakes.seat import configured, session_of
+from tests.fakes.seat import Seat, configured, session_of
 
 CRUISING = {"cruise_s": 60}
 SLOW = {"scan_s": 3, "answer_s": 3, "arm": ["blink2"] * 3, "go": "blink2"}
@@ -75,3 +75,9 @@ def test_the_wearer_can_call_and_ring_the_bell_while_it_cannot_move(conditions):
     (call,) = [event for event in events if isinstance(event, Call)]
     assert Action(call.t, "bell", True) in events
     assert [event for event in events if isinstance(event, Drive | State)] == []
+
+
+def test_shut_eyes_stop_a_moving_chair():
+    seat = Seat().until_moving().run(1)
+    seat.wearer.eyes.close_eyes(3)
+    assert (seat.until_still() < 1, seat.of(Drive)[-1].reason) == (True, "closed eyes")
