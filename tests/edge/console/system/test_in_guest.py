@@ -25,7 +25,7 @@ def test_a_phone_reaches_the_installed_console_through_a_real_networkmanager():
         "home again",
         'CanPowerOff s "yes"',
         'CanReboot s "challenge"',
-        "granted: network-control settings.modify.own settings.modify.system wifi.scan wifi.share.protected\n",
+        "granted: network-control settings.modify.system wifi.scan wifi.share.protected\n",
     ):
         assert expected in output
     assert "Traceback" not in guest.journal
