@@ -11,9 +11,10 @@ import tempfile
 from pathlib import Path
 
 from tests.benchmarks.console_load import SETTINGS, drive, next_stop_s, print_table
-from tests.fakes.console import Site, wait_until
+from tests.fakes.console import Site
 from tests.fakes.home import Bridge, Broker, paused
 from tests.fakes.pi import FakePi
+from tests.fakes.waiting import wait_until
 
 STOPS_A_TURN = 4
 KEYBOARD = '[keyboard]\nbluetooth = false\nusb = true\nusb_device = "/dev/null"\n'

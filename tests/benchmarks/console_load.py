@@ -22,8 +22,9 @@ import aiohttp
 
 from blinkpilot.events import Drive, decode_event
 from blinkpilot.simulation.wearer import Goal, Wearer
-from tests.fakes.console import DEADLINE_S, Site
+from tests.fakes.console import Site
 from tests.fakes.pi import FakePi
+from tests.fakes.waiting import DEADLINE_S
 
 CLIENTS = 10
 MOTOR_PIN = 12

@@ -12,8 +12,9 @@ from pathlib import Path
 
 from tests.fakes import headsets, wire_formats
 from tests.fakes.bluez import FakeBluez, private_bus
-from tests.fakes.listening import noise, until
+from tests.fakes.listening import noise
 from tests.fakes.serial_port import PtyHeadset
+from tests.fakes.waiting import wait_until
 
 WARM_UP_S = 3
 HEADSETS = {  # address, fake, encoder, rate, channels
@@ -57,7 +58,7 @@ def cost(arguments, name, seconds):
         environment = os.environ | {"STATE_DIRECTORY": folder, "OPENBLAS_NUM_THREADS": "1"}
         with fake, log.open("w") as out, subprocess.Popen(command, stdout=out, stderr=out, env=environment) as reader:
             try:
-                until(lambda: '"connected":true' in log.read_text().replace(" ", ""))
+                wait_until(lambda: '"connected":true' in log.read_text().replace(" ", ""))
                 time.sleep(WARM_UP_S)
                 return _watch(Path(f"/proc/{reader.pid}"), seconds)
             finally:

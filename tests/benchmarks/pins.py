@@ -13,8 +13,8 @@ from blinkpilot.events import Ready
 from tests.benchmarks.daemon import spent
 from tests.benchmarks.harness import print_table
 from tests.fakes.chip import Chip
-from tests.fakes.listening import until
 from tests.fakes.live_chair import HEARTBEAT, MOTOR_PINS, LiveChair
+from tests.fakes.waiting import wait_until
 
 SETTLE_S = 5.0  # the tones of connecting have ended by then
 RUNS = {
@@ -28,7 +28,7 @@ def start(folder, run, stack):
     folder.mkdir()
     chip = Chip(folder)
     chair = stack.enter_context(LiveChair(folder, *run, env=chip.env)).plug().wear()
-    until(lambda: any(isinstance(event, Ready) for event in chair.printed()))
+    wait_until(lambda: any(isinstance(event, Ready) for event in chair.printed()))
     return chair, chip
 
 

@@ -16,18 +16,10 @@ from playwright.sync_api import sync_playwright
 from blinkpilot.control.client import Client
 from blinkpilot.files.edf.writer import write_edf
 from blinkpilot.simulation.recordings import simulated_recording
+from tests.fakes.waiting import DEADLINE_S, wait_until
 
-DEADLINE_S = 90
 CHROMIUM = shutil.which("chromium-headless-shell") or shutil.which("chromium")  # the first costs less
 PHONE, DESKTOP = {"width": 390, "height": 844}, {"width": 1200, "height": 780}
-
-
-def wait_until(condition):
-    deadline_s = time.monotonic() + DEADLINE_S
-    while not (result := condition()):
-        assert time.monotonic() < deadline_s, f"still waiting after {DEADLINE_S} s"
-        time.sleep(0.03)
-    return result
 
 
 def recording_path(name):

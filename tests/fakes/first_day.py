@@ -5,8 +5,9 @@ import json
 
 from tests.fakes.bluez import private_bus
 from tests.fakes.bluez_pairing import PairingBluez
-from tests.fakes.console import Site, wait_until
+from tests.fakes.console import Site
 from tests.fakes.pi import FakePi
+from tests.fakes.waiting import wait_until
 from tests.fakes.worn_muse import WornMuse
 
 

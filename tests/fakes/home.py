@@ -13,7 +13,7 @@ import pytest
 from paho.mqtt.client import Client, MQTTv5
 from paho.mqtt.enums import CallbackAPIVersion
 
-from tests.fakes.listening import until
+from tests.fakes.waiting import wait_until
 
 HOST = "127.0.0.1"
 MOSQUITTO = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin")
@@ -77,7 +77,7 @@ class Broker:
         (folder / "mosquitto.conf").write_text("\n".join([*lines, ""]))
         with (folder / "mosquitto.log").open("w") as log:
             self.process = subprocess.Popen([MOSQUITTO, "-c", folder / "mosquitto.conf"], stderr=log)
-        until(lambda: " running" in self.log() or self.process.poll())
+        wait_until(lambda: " running" in self.log() or self.process.poll())
         assert self.process.poll() is None, self.log()
         return self.home()
 
@@ -108,7 +108,7 @@ class Home:
         client.connect(HOST, port)
         client.subscribe("#", qos=1)
         client.loop_start()
-        until(lambda: subscribed)
+        wait_until(lambda: subscribed)
 
     def heard(self, topic):
         """Every payload so far on this topic of the chair's, as JSON where it is that."""
@@ -121,7 +121,7 @@ class Home:
         def matches(payload):
             return payload == text if text else fields.items() <= payload.items()
 
-        until(lambda: any(map(matches, self.heard(topic)[-1:])))
+        wait_until(lambda: any(map(matches, self.heard(topic)[-1:])))
         return next(filter(matches, reversed(self.heard(topic))))
 
     def command(self, payload, retain=False):
@@ -157,5 +157,5 @@ class Bridge:
         return self._log.read_text()
 
     def wait_to_say(self, text):
-        until(lambda: text in self.log() or self.process.poll() is not None)
+        wait_until(lambda: text in self.log() or self.process.poll() is not None)
         assert text in self.log(), self.log()

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from blinkpilot.sources.link import Delivery, Patience, Up
+from tests.fakes.waiting import DEADLINE_S
 
 QUICK = Patience(first_samples_s=5.0, silence_s=0.4, first_retry_s=0.02, longest_retry_s=0.1)
-DEADLINE_S = 60
 
 
 def news_from(link):
@@ -34,13 +34,6 @@ def stream(link, enough):
         elif isinstance(news, Delivery) and enough(chunks := chunks + news.chunks):
             return info, chunks
     return None
-
-
-def until(condition):
-    deadline_s = time.monotonic() + DEADLINE_S
-    while not condition():
-        assert time.monotonic() < deadline_s
-        time.sleep(0.01)
 
 
 def descriptors():

@@ -12,9 +12,9 @@ from blinkpilot.control.client import Client, NoDaemon
 from blinkpilot.events import Event, decode_event
 from blinkpilot.headsets.thinkgear import ThinkGearDecoder
 from blinkpilot.simulation.wearer import Wearer
-from tests.fakes.listening import until
 from tests.fakes.pi import FakePi
 from tests.fakes.seat import STEADY
+from tests.fakes.waiting import wait_until
 
 MOTOR_PINS, HEARTBEAT, STOP_SWITCH = (12, 13, 16, 17), 27, 26  # of the default wiring
 _PATIENCE_S = 60
@@ -84,7 +84,7 @@ class LiveChair:
         """Opening a serial port empties it, so nothing is sent until the daemon is seen to have read a stray byte."""
         with self.client() as client:
             before = client.status().counts["stray_bytes"]
-            until(lambda: self.send(b"\0") or client.status().counts["stray_bytes"] > before)
+            wait_until(lambda: self.send(b"\0") or client.status().counts["stray_bytes"] > before)
         return self
 
     def send(self, data):
@@ -109,7 +109,7 @@ class LiveChair:
                 if isinstance(event, kind) and all(getattr(event, name) == value for name, value in fields.items())
             ]
 
-        until(found)
+        wait_until(found)
         return found()[0]
 
     def power(self):

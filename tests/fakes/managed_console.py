@@ -8,7 +8,7 @@ from aiohttp import web
 from blinkpilot.console.access import Access
 from blinkpilot.console.app import make_app
 from blinkpilot.console.context import Context
-from tests.fakes.console import wait_until
+from tests.fakes.waiting import wait_until
 
 TOKEN = "a-token-for-the-tests-0123"
 

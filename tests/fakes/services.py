@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from blinkpilot.systembus import reaching
-from tests.fakes.console import wait_until
+from tests.fakes.waiting import wait_until
 
 _PYTHON = "/usr/bin/python3"  # Debian's, for which dbus-python and PyGObject come ready built
 _NM = "org.freedesktop.NetworkManager"

@@ -14,8 +14,9 @@ from blinkpilot.choices import change_choices
 from blinkpilot.control.keyboard import KeyboardRequest, Tablet, ask_keyboard
 from blinkpilot.events import Gesture, Key, State
 from tests.fakes.bluez_tablet import ADDRESS, Refused, TabletBluez, uuid
-from tests.fakes.console import Site, wait_until
+from tests.fakes.console import Site
 from tests.fakes.talking_daemon import TalkingDaemon
+from tests.fakes.waiting import wait_until
 
 UP = bytes(8)
 SPACE, ENTER, ONE = (bytes([0, 0, usage, 0, 0, 0, 0, 0]) for usage in (0x2C, 0x28, 0x1E))

@@ -14,9 +14,9 @@ from blinkpilot.events import Action, Alarm, Call, Fault, Gesture, Say
 from blinkpilot.history import log
 from blinkpilot.session.faults import STOP_REQUEST
 from tests.fakes.home import HOST, Bridge, Broker, paused
-from tests.fakes.listening import until
 from tests.fakes.live_chair import LiveChair
 from tests.fakes.talking_daemon import TalkingDaemon
+from tests.fakes.waiting import wait_until
 
 OFF = {"on": False}
 
@@ -52,7 +52,7 @@ def pass_through(daemon, home, *events):
     for _ in range(30):
         daemon.say(*events, Say(2.0, "Yes"))
         deadline_s = time.monotonic() + STALE_S + 1
-        until(lambda: len(home.heard("say")) > before or time.monotonic() > deadline_s)  # noqa: B023
+        wait_until(lambda: len(home.heard("say")) > before or time.monotonic() > deadline_s)  # noqa: B023
         if len(home.heard("say")) > before:
             return
     pytest.fail("nothing gets through")
@@ -83,7 +83,7 @@ def test_what_the_wearer_does_goes_out_and_only_what_lasts_is_retained(broker, d
         assert running.process.wait(60) == 0
     home.wait_for("availability", "offline")
     (later := broker.home()).command("")
-    until(lambda: later.heard("command"))
+    wait_until(lambda: later.heard("command"))
     kept = {message.topic for message in later.messages if message.retain and message.topic.startswith(home.base)}
     assert kept == {f"{home.base}/{topic}" for topic in ("availability", "status", "call", "alarm")}
 
@@ -96,10 +96,10 @@ def test_only_a_stop_or_a_park_that_is_sent_now_comes_in(broker, daemon, bridge)
         for payload in ("release", "read_park", "arm", "forward", "hold", '{"do":"release"}', b"\xff", "x" * 10**5):
             home.command(payload)
         home.command(" STOP\n")
-        until(lambda: orders(daemon))
+        wait_until(lambda: orders(daemon))
         assert orders(daemon) == ["stop"]
         home.command("park")
-        until(lambda: orders(daemon) == ["stop", "park"])
+        wait_until(lambda: orders(daemon) == ["stop", "park"])
         assert running.log().count("Only `stop` and `park`") == 1
 
 
@@ -111,9 +111,9 @@ def test_a_bridge_that_wakes_from_a_long_stall_obeys_nothing_that_waited_for_it(
         with paused(running.process):
             home.command("park")
             time.sleep(KEEPALIVE_S + 1)
-        until(lambda: running.log().count("connected to") == 2)
+        wait_until(lambda: running.log().count("connected to") == 2)
         home.command("stop")
-        until(lambda: orders(daemon))
+        wait_until(lambda: orders(daemon))
         assert orders(daemon) == ["stop"]
 
 
@@ -129,7 +129,7 @@ def test_a_park_waits_for_a_daemon_that_is_restarting_but_not_for_long(broker, b
         home.wait_for("availability", "offline")
         home.command("park")
         with TalkingDaemon(tmp_path) as daemon:
-            until(lambda: orders(daemon) == ["park"])
+            wait_until(lambda: orders(daemon) == ["park"])
 
 
 def test_after_the_broker_was_away_a_call_arrives_with_its_age_and_no_gesture_does(broker, daemon, bridge):
@@ -189,14 +189,14 @@ def test_each_call_shows_anew_and_ends_by_itself_even_one_made_while_the_bridge_
         home.wait_for("availability", "online")
         before = len(home.heard("call"))
         daemon.say(Call(3.0))
-        until(lambda: [call["on"] for call in home.heard("call")[before:]] == [False, True, False])
+        wait_until(lambda: [call["on"] for call in home.heard("call")[before:]] == [False, True, False])
 
 
 def test_a_wrong_password_is_named_once_and_never_shown(broker, daemon, bridge):
     home = broker.start()
     with bridge(broker, password="n0t the one") as running:
         running.wait_to_say("Check mqtt.username and the password")
-        until(lambda: broker.log().count("not authorised") >= 3)
+        wait_until(lambda: broker.log().count("not authorised") >= 3)
         assert (len(running.log().splitlines()), home.messages) == (1, [])
 
 
@@ -230,7 +230,7 @@ def test_tls_takes_only_a_current_certificate_from_our_authority_with_the_broker
         running.wait_to_say("Connection refused")
         for complaint, broker.certificate in bad.items():
             home, tried = broker.start(), "New connection"
-            until(lambda: broker.log().count(tried) >= 3)  # noqa: B023
+            wait_until(lambda: broker.log().count(tried) >= 3)  # noqa: B023
             running.wait_to_say(complaint)
             assert (home.messages, "u'chair'" in broker.log()) == ([], False)
             broker.stop()
@@ -238,7 +238,7 @@ def test_tls_takes_only_a_current_certificate_from_our_authority_with_the_broker
         home = broker.start()
         home.wait_for("availability", "online")
         home.command("stop")
-        until(lambda: orders(daemon) == ["stop"])
+        wait_until(lambda: orders(daemon) == ["stop"])
 
 
 def test_the_real_daemon_is_stopped_and_parked_from_the_home(broker, tmp_path):
@@ -250,4 +250,4 @@ def test_the_real_daemon_is_stopped_and_parked_from_the_home(broker, tmp_path):
         chair.wait_for(Fault, reason=STOP_REQUEST.reason)
         home.command("park")
         home.wait_for("status", parked=True)
-        until((chair.data_path / "parked").exists)
+        wait_until((chair.data_path / "parked").exists)

@@ -1,7 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.fakes.console import CHROMIUM, DEADLINE_S, PHONE, Site, chromium
+from tests.fakes.console import CHROMIUM, PHONE, Site, chromium
+from tests.fakes.waiting import DEADLINE_S
 
 
 @pytest.fixture(scope="session")

@@ -13,9 +13,10 @@ from PIL import Image
 
 from blinkpilot.simulation.wearer import Goal
 from tests.fakes import phone
-from tests.fakes.console import DEADLINE_S, DESKTOP, PHONE, chromium, write_simulated
+from tests.fakes.console import DESKTOP, PHONE, chromium, write_simulated
 from tests.fakes.first_day import installation, shorten_the_search
 from tests.fakes.phone import follow, go, tap, views_of
+from tests.fakes.waiting import DEADLINE_S
 
 IMAGES = Path(__file__).parents[3] / "docs" / "images"
 SHEETS = {

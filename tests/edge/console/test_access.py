@@ -11,7 +11,8 @@ from blinkpilot.console.app import ROUTES
 from blinkpilot.control.client import NoDaemon, connect_socket
 from blinkpilot.control.protocol import Request
 from blinkpilot.errors import BlinkpilotError
-from tests.fakes.console import Site, wait_until
+from tests.fakes.console import Site
+from tests.fakes.waiting import wait_until
 
 EVERY_REQUEST = [
     ("GET", "/"),

@@ -6,10 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 from blinkpilot.simulation.wearer import Goal
-from tests.fakes.console import wait_until
 from tests.fakes.first_day import installation, shorten_the_search
 from tests.fakes.live_chair import MOTOR_PINS, STOP_SWITCH
 from tests.fakes.phone import check_accessible, follow, see, tap
+from tests.fakes.waiting import wait_until
 
 
 @pytest.fixture

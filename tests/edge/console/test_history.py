@@ -8,7 +8,8 @@ import pytest
 from blinkpilot import Drive, replay
 from blinkpilot.history import log
 from tests.edge.console.test_park import restart
-from tests.fakes.console import Site, wait_until
+from tests.fakes.console import Site
+from tests.fakes.waiting import wait_until
 
 
 def entries(site, query=""):

@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 
 from blinkpilot.history import log
 from tests.edge.console.test_park import restart
-from tests.fakes.console import wait_until
 from tests.fakes.phone import MARKUP, check_accessible, tap
+from tests.fakes.waiting import wait_until
 
 
 def unfold(page, text):

@@ -12,7 +12,8 @@ from blinkpilot.console.chair import SILENCE_S, Chair, NotLocked
 from blinkpilot.control.protocol import HOLD_S
 from blinkpilot.files import open_recording
 from blinkpilot.simulation.wearer import Wearer
-from tests.fakes.console import Site, recording_path, wait_until, write_simulated
+from tests.fakes.console import Site, recording_path, write_simulated
+from tests.fakes.waiting import wait_until
 
 
 def test_blinks_that_arm_the_practice_chair_leave_the_real_one_locked(site):

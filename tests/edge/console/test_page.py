@@ -10,8 +10,9 @@ from playwright.sync_api import expect
 from blinkpilot.files import Annotation, open_recording
 from blinkpilot.files.edf.writer import replace_annotations
 from blinkpilot.models.bundle import STARTER_PATH
-from tests.fakes.console import DESKTOP, Site, wait_until, write_simulated
+from tests.fakes.console import DESKTOP, Site, write_simulated
 from tests.fakes.phone import MARKUP, activate, check_accessible, go, tab_to, tap
+from tests.fakes.waiting import wait_until
 
 
 @pytest.mark.slow

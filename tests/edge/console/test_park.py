@@ -6,7 +6,8 @@ import pytest
 
 from blinkpilot.control.client import Client
 from blinkpilot.control.protocol import Request
-from tests.fakes.console import DEADLINE_S, Site, wait_until
+from tests.fakes.console import Site
+from tests.fakes.waiting import DEADLINE_S, wait_until
 
 
 def restart(site, source="sim:"):

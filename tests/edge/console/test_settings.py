@@ -12,10 +12,10 @@ from blinkpilot.events import Fault, Ready
 from blinkpilot.simulation.wearer import Wearer
 from tests.edge.console.test_models import save_starter
 from tests.edge.console.test_park import restart
-from tests.fakes.console import DEADLINE_S, Site, wait_until
+from tests.fakes.console import Site
 from tests.fakes.hum_model import save_hum_bundle
-from tests.fakes.listening import until
 from tests.fakes.live_chair import HEARTBEAT, LiveChair
+from tests.fakes.waiting import DEADLINE_S, wait_until
 
 FILE = Config().drive
 
@@ -81,7 +81,7 @@ def test_damaged_choices_and_then_a_missing_model_are_mended_from_the_phone(site
 
 def test_a_missing_configured_model_sounds_a_fault_and_moves_nothing_until_another_is_chosen(tmp_path):
     with LiveChair(tmp_path, 'blink.model = "gone.bundle"') as chair, chair.plug().watch().wear().client() as client:
-        until(lambda: client.status().t > 2)
+        wait_until(lambda: client.status().t > 2)
         assert any(isinstance(event, Fault) and "model is missing" in event.reason for event in chair.printed())
         assert chair.pi.edges(18) > 0  # the buzzer
         assert (client.status().ready, chair.pi.edges(HEARTBEAT), chair.power()) == (False, 0, 0)
@@ -124,9 +124,9 @@ def test_a_headset_that_proves_to_lack_the_chosen_models_channel_is_a_fault_and_
     change_choices(tmp_path / "data", model=save_hum_bundle(tmp_path / "c3", channel="C3"))
     unknown_until_connected = "import blinkpilot.daemon.loading as loading; loading.expected_info = lambda _: None"
     with LiveChair(tmp_path, prelude=unknown_until_connected) as chair, chair.plug().watch().wear().client() as client:
-        until(lambda: client.status().trouble)
+        wait_until(lambda: client.status().trouble)
         assert not client.status().connected
-        until(lambda: "needs channel C3" in chair.notes())
+        wait_until(lambda: "needs channel C3" in chair.notes())
         change_choices(chair.data_path, model=None)
         client.reload()
-        until(lambda: client.status().ready)
+        wait_until(lambda: client.status().ready)

@@ -11,9 +11,10 @@ from blinkpilot.config import Config
 from blinkpilot.console.activities.teaching import teaching_verdict
 from blinkpilot.tomlfile import convert
 from tests.edge.console.test_park import restart
-from tests.fakes.console import wait_until, write_simulated
+from tests.fakes.console import write_simulated
 from tests.fakes.phone import MARKUP, check_accessible, tap
 from tests.fakes.taught import lesson, untested
+from tests.fakes.waiting import wait_until
 
 
 def use(site, does, name="clench", model="own.bundle", **more):

@@ -13,8 +13,8 @@ from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Fault, Gesture, Ready, State
 from blinkpilot.models.bundle import STARTER_PATH
 from tests.fakes.hum_model import save_hum_bundle
-from tests.fakes.listening import until
 from tests.fakes.live_chair import LiveChair
+from tests.fakes.waiting import wait_until
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +55,7 @@ def test_a_cued_triple_is_recognised_and_begins_nothing_while_held(chair):
             client.cue("blink3")
         assert not client.hold().ready
         client.cue("blink3")
-        until(lambda: client.hold() and any(isinstance(event, Gesture) for event in chair.events[mark:]))
+        wait_until(lambda: client.hold() and any(isinstance(event, Gesture) for event in chair.events[mark:]))
         assert not client.release().held
     chair.wait_for(Ready, mark)
     assert not [event for event in chair.events[mark:] if isinstance(event, State)]
@@ -66,7 +66,7 @@ def test_a_hold_outlives_its_client_and_then_lapses(chair):
         client.hold()
     with chair.client() as client:
         assert client.release().held
-        until(lambda: not client.status().held)
+        wait_until(lambda: not client.status().held)
 
 
 def test_a_watcher_gets_status_and_samples_on_the_events_clock(chair):
@@ -91,7 +91,7 @@ def test_a_reload_takes_up_the_choices_and_keeps_the_old_model_if_the_new_one_is
         assert client.status().model == str(STARTER_PATH)
         switch_back(chair.data_path)
         assert client.reload().model == str(STARTER_PATH)
-        until(lambda: client.status().ready)
+        wait_until(lambda: client.status().ready)
 
 
 def test_a_status_that_cannot_be_encoded_does_not_end_the_socket(tmp_path):
@@ -109,13 +109,13 @@ def test_a_stalled_watcher_is_dropped_and_an_endless_line_is_cut_off(tmp_path):
     server = Server(tmp_path)
     with connect_socket(tmp_path) as stalled, connect_socket(tmp_path, 60) as rambling:
         stalled.sendall(protocol.encode(Request("samples")))
-        until(lambda: server.requests)
+        wait_until(lambda: server.requests)
         peer, request = server.requests.popleft()
         server.answer(peer, request, Reply())
         for _ in range(50):
             server.publish(Samples(0, 1, bytes(40_000)))
         server.flush()
-        until(lambda: peer.gone)
+        wait_until(lambda: peer.gone)
         rambling.sendall(b"x" * 2000, socket.MSG_NOSIGNAL)
         assert rambling.recv(9) == b""
     server.close()

@@ -17,8 +17,8 @@ from blinkpilot.headsets.thinkgear import UV_PER_COUNT, encode_raw, encode_summa
 from blinkpilot.session import faults
 from blinkpilot.simulation.wearer import Goal
 from tests.fakes.hum_model import hum_uv, save_hum_bundle
-from tests.fakes.listening import until
 from tests.fakes.live_chair import HEARTBEAT, STOP_SWITCH, LiveChair, samples_in
+from tests.fakes.waiting import wait_until
 
 # Quick to arm, and in motion for so long that only the harm can be what stops it.
 SETTINGS = 'drive = { arm = ["blink3", "blink3"], forward_s = 30, ramp_s = 0.1 }\n'
@@ -41,7 +41,7 @@ def moving(folder, settings="", **options):
         chair.plug().watch().wear()
         try:
             chair.wait_for(State, state="moving")
-            until(lambda: chair.power() > 0.4)
+            wait_until(lambda: chair.power() > 0.4)
         except AssertionError:
             if any(isinstance(event, Fault) and event.reason in STALLS for event in chair.events):
                 raise MachineStalled from None
@@ -69,7 +69,7 @@ def assert_stopped(chair, *reasons):
 
 def assert_stays_locked(chair):
     with chair.client() as client:
-        until(lambda: client.status().ready)
+        wait_until(lambda: client.status().ready)
         assert (client.status().state, chair.power()) == ("locked", 0)
 
 
@@ -79,7 +79,7 @@ def assert_heartbeat_ends(chair):
         time.sleep(0.5)
         return chair.pi.edges(HEARTBEAT) == edges
 
-    until(still)
+    wait_until(still)
 
 
 def assert_a_double_stops_it(chair):
@@ -176,7 +176,7 @@ def sigkill(folder):
 def sigstop(folder):
     with moving(folder) as chair:
         edges = chair.pi.edges(HEARTBEAT)
-        until(lambda: chair.pi.edges(HEARTBEAT) > edges + 4)
+        wait_until(lambda: chair.pi.edges(HEARTBEAT) > edges + 4)
         chair.process.send_signal(signal.SIGSTOP)
         assert_heartbeat_ends(chair)
         chair.process.send_signal(signal.SIGCONT)
@@ -186,7 +186,7 @@ def sigstop(folder):
 def a_full_disk(folder):
     with moving(folder) as chair:
         resource.prlimit(chair.process.pid, resource.RLIMIT_FSIZE, (1000, 1000))
-        until(lambda: "no flight record is being kept" in chair.notes())
+        wait_until(lambda: "no flight record is being kept" in chair.notes())
         assert_a_double_stops_it(chair)
 
 

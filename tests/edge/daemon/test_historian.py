@@ -15,7 +15,7 @@ from blinkpilot.history import clock, log
 from blinkpilot.history.account import days, happenings
 from blinkpilot.history.log import Entry
 from blinkpilot.session.faults import MODEL_CHANGE, STOP_REQUEST
-from tests.fakes.listening import until
+from tests.fakes.waiting import wait_until
 
 NOON = 1_800_014_400  # 2027-01-15 12:00 UTC
 
@@ -51,7 +51,7 @@ def test_each_way_of_ending_is_told_once(tmp_path, monkeypatch):
     cut = start(tmp_path)
     assert cut.restarted == "crash"
     monkeypatch.setattr(cut, "_mark", lambda _: None)
-    until(lambda: kinds(tmp_path).count("start") == 3)
+    wait_until(lambda: kinds(tmp_path).count("start") == 3)
     monkeypatch.setattr(clock, "boot", lambda: "the next")
     last = start(tmp_path)
     assert last.restarted == "power"

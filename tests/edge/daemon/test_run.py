@@ -15,9 +15,9 @@ from blinkpilot.headsets.thinkgear import encode_raw
 from blinkpilot.models.bundle import STARTER_PATH, Bundle
 from blinkpilot.session.replay import Replayer
 from tests.fakes.hum_model import save_hum_bundle
-from tests.fakes.listening import until
 from tests.fakes.live_chair import HEARTBEAT, LiveChair
 from tests.fakes.seat import starter
+from tests.fakes.waiting import wait_until
 
 
 def test_it_starts_with_the_headset_off_tells_systemd_and_waits(tmp_path):
@@ -27,7 +27,7 @@ def test_it_starts_with_the_headset_off_tells_systemd_and_waits(tmp_path):
         env = {"NOTIFY_SOCKET": f"@blinkpilot-test-{os.getpid()}", "WATCHDOG_USEC": "400000"}
         with LiveChair(tmp_path, env=env) as chair:
             assert [systemd.recv(99) for _ in range(3)] == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]
-            until(lambda: len(chair.printed()) > 1)
+            wait_until(lambda: len(chair.printed()) > 1)
             chair.watch().plug().wear().wait_for(Ready)
             assert (chair.end(), chair.pi.edges(HEARTBEAT)) == (0, 0)
     locked, fault, *later = chair.printed()
@@ -50,7 +50,7 @@ def test_it_starts_with_the_headset_off_tells_systemd_and_waits(tmp_path):
 def test_a_whole_capture_at_once_is_decoded_and_commands_nothing(data, tmp_path, name, expected):
     with LiveChair(tmp_path, "", "--dry-run") as chair, chair.plug().client() as client:
         chair.wait_until_reading().send((data / f"captures/thinkgear_{name}.bin").read_bytes())
-        until(lambda: expected.items() <= client.status().counts.items())
+        wait_until(lambda: expected.items() <= client.status().counts.items())
         assert chair.end() == 0
     events = chair.printed()
     assert expected.items() <= [event for event in events if isinstance(event, LinkState)][-1].counts.items()
@@ -128,7 +128,7 @@ def test_a_second_daemon_is_refused_and_leaves_the_first_alone(tmp_path):
 def test_a_data_folder_that_cannot_be_made_does_not_keep_it_from_running(tmp_path):
     (tmp_path / "data").write_text("in the way")
     with LiveChair(tmp_path).plug().wear() as chair:
-        until(lambda: any(isinstance(event, Ready) for event in chair.printed()))
+        wait_until(lambda: any(isinstance(event, Ready) for event in chair.printed()))
         assert "Going on without the control socket" in chair.notes()
 
 

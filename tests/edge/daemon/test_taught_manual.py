@@ -12,8 +12,8 @@ from blinkpilot.events import Action, Gesture, Prompt, Ready
 from blinkpilot.files import open_recording
 from blinkpilot.session.replay import Replayer
 from tests.fakes.console import write_simulated
-from tests.fakes.listening import until
 from tests.fakes.live_chair import LiveChair
+from tests.fakes.waiting import wait_until
 
 MANUAL = (Path(__file__).parents[3] / "docs" / "gestures.md").read_text()
 SETTINGS, COMMANDS = (re.search(rf"```{kind}\n(.*?)```", MANUAL, re.DOTALL)[1] for kind in ("toml", "sh"))
@@ -32,10 +32,10 @@ def test_two_commands_and_five_lines_lead_from_a_recording_to_a_pin(tmp_path, mo
         def lit():  # again, if a loaded machine made the signal late
             chair.wearer.hear(Prompt(0, "long_blink"))
             asked_s = chair.wearer.now_s
-            until(lambda: chair.pi.level(17) or chair.wearer.now_s > asked_s + 3.5)
+            wait_until(lambda: chair.pi.level(17) or chair.wearer.now_s > asked_s + 3.5)
             return chair.pi.level(17)
 
-        until(lit)
+        wait_until(lit)
         assert chair.end() == 0
     (tmp_path / "mine.bundle").unlink()  # the flight record has its own copy
     [record] = (chair.data_path / "flight").glob("*.flight")

@@ -23,9 +23,9 @@ from blinkpilot.session.replay import Replayer
 from blinkpilot.simulation.wearer import Goal
 from blinkpilot.sources.link import Down, Up
 from tests.fakes.hum_model import save_hum_bundle
-from tests.fakes.listening import until
 from tests.fakes.live_chair import LiveChair
 from tests.fakes.seat import Seat, configured
+from tests.fakes.waiting import wait_until
 
 
 def recorded_seat(folder, max_bytes=10**7, **options):
@@ -180,7 +180,7 @@ def test_each_live_run_has_a_seed_of_its_own_and_its_record_keeps_it(tmp_path):
     for name in "ab":
         with LiveChair(tmp_path / name) as chair:
             chair.client().close()
-            until(lambda: any(path.stat().st_size > 100 for path in records(chair.data_path / "flight")))
+            wait_until(lambda: any(path.stat().st_size > 100 for path in records(chair.data_path / "flight")))
             seeds.add(Entries(records(chair.data_path / "flight")[0]).beginning().checkpoint.rest.seed)
     assert len(seeds - {0}) == 2
 

@@ -10,7 +10,8 @@ from blinkpilot.sources import opening
 from blinkpilot.sources.link import Down, Link, Patience, Up
 from tests.fakes import headsets, wire_formats
 from tests.fakes.bluez import FakeBluez
-from tests.fakes.listening import QUICK, descriptors, noise, notify, samples_of, stream, until, wait_for
+from tests.fakes.listening import QUICK, descriptors, noise, notify, samples_of, stream, wait_for
+from tests.fakes.waiting import wait_until
 
 SIGNAL = noise(5120, 4)
 PACKETS = wire_formats.muse(SIGNAL)
@@ -42,7 +43,7 @@ def test_no_damage_makes_a_decoder_raise_or_miscount(kind, packets, edits):
 def test_a_link_that_bluez_kept_after_a_kill_is_adopted_without_a_scan(bus):
     with FakeBluez(bus, headsets.Muse(PACKETS)) as bluez:
         bluez.hold_link()
-        until(lambda: bluez.connected)
+        wait_until(lambda: bluez.connected)
         with Link(MUSE) as link:
             np.testing.assert_allclose(samples_of(stream(link, len)[1])[:12], SIGNAL[:12], atol=0.25)
         assert not {"StartDiscovery", "Connect"} & set(bluez.calls)

@@ -10,8 +10,9 @@ from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.sources import opening
 from blinkpilot.sources.link import Link
 from tests.fakes import headsets, wire_formats
-from tests.fakes.listening import feed_in_pieces, noise, samples_of, stream, timeline, until, with_gaps
+from tests.fakes.listening import feed_in_pieces, noise, samples_of, stream, timeline, with_gaps
 from tests.fakes.serial_port import PtyHeadset
+from tests.fakes.waiting import wait_until
 
 SIGNALS = {False: noise(600, 8) + 40_000, True: noise(300, 16) - 40_000}  # by whether there is a Daisy
 PACKETS = {daisy: [packet.data for packet in wire_formats.cyton(signal)] for daisy, signal in SIGNALS.items()}
@@ -78,7 +79,7 @@ def test_a_board_left_streaming_is_reset_and_is_stopped_again_afterwards(tmp_pat
     with port:
         with Link(settings) as link:
             np.testing.assert_allclose(samples_of(stream(link, len)[1])[0], SIGNALS[False][10], atol=0.012)
-        until(lambda: len(headset.commands) == 5)
+        wait_until(lambda: len(headset.commands) == 5)
     assert b"".join(headset.commands) == b"svdbs"
 
 

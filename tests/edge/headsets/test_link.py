@@ -13,8 +13,9 @@ from blinkpilot.headsets.thinkgear import INFO
 from blinkpilot.sources.link import MAX_QUEUED, Delivery, Down, Ended, Link, Patience, Up
 from blinkpilot.stream import Chunk
 from tests.fakes import headsets, wire_formats
-from tests.fakes.listening import QUICK, descriptors, news_from, noise, until, wait_for
+from tests.fakes.listening import QUICK, descriptors, news_from, noise, wait_for
 from tests.fakes.serial_port import PtyHeadset
+from tests.fakes.waiting import wait_until
 from tests.fakes.wire_formats import Packet
 
 SAMPLES, BATTERY = Chunk(np.zeros((16, 1))), Chunk(np.zeros((0, 1)), battery_percent=50.0)
@@ -104,7 +105,7 @@ def test_retries_back_off_and_only_a_steady_link_starts_them_afresh(steady_s, la
 def test_a_reader_that_stalls_bounds_the_queue_loses_nothing_and_can_see_the_backlog():
     connection = Scripted([*[SAMPLES] * 200, EOFError()])
     with _link([connection]) as link:
-        until(lambda: connection.counts.samples >= 16 * MAX_QUEUED)
+        wait_until(lambda: connection.counts.samples >= 16 * MAX_QUEUED)
         time.sleep(0.3)
         assert connection.counts.samples == 16 * MAX_QUEUED
         assert time.monotonic() - wait_for(link, Delivery).measured_s > 0.3
@@ -121,7 +122,7 @@ def test_a_simulated_wearer_hears_events():
     with _link([connection], Patience(silence_s=60)) as link:
         wait_for(link, Up)
         link.hear(Prompt(1.0, "blink2"))
-        until(lambda: connection.heard)
+        wait_until(lambda: connection.heard)
     assert (connection.heard, connection.closed) == ([Prompt(1.0, "blink2")], True)
 
 
@@ -130,7 +131,7 @@ def test_closing_does_not_wait_for_an_attempt_but_its_connection_is_still_closed
     with Link(SourceSettings(), lambda _: (trying.set(), answer.wait(), connection)[-1]):
         trying.wait()
     answer.set()
-    until(lambda: connection.closed)
+    wait_until(lambda: connection.closed)
     assert connection.counts == Counts()
 
 

@@ -5,7 +5,7 @@ from blinkpilot.headsets.scan import Found, headsets_in_reach
 from blinkpilot.headsets.settings import SourceSettings
 from tests.fakes import headsets
 from tests.fakes.bluez import FakeBluez
-from tests.fakes.listening import until
+from tests.fakes.waiting import wait_until
 
 
 def _ports(monkeypatch, *ids):
@@ -44,6 +44,6 @@ def test_a_headset_in_use_is_listed_though_it_does_not_advertise(bus, monkeypatc
     _ports(monkeypatch)
     with FakeBluez(bus, headsets.Ganglion3([])) as bluez:
         bluez.hold_link()
-        until(lambda: bluez.connected)
+        wait_until(lambda: bluez.connected)
         (found,) = headsets_in_reach(SourceSettings(), seconds=0.05).found
     assert found == Found("ganglion:00:55:DA:B0:1A:2B", "Ganglion 1.3 (1a2b) (connected to this machine)")

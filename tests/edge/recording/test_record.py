@@ -3,7 +3,6 @@
 import signal
 import subprocess
 import sys
-import time
 import wave
 from contextlib import suppress
 from functools import partial
@@ -21,6 +20,7 @@ from blinkpilot.recording.screen import Screen
 from blinkpilot.sources.link import Link
 from blinkpilot.stream import Chunk
 from tests.fakes.recording_files import SIGNAL
+from tests.fakes.waiting import wait_until
 
 EIGHTH = Chunk(SIGNAL[:64, :1])  # of a second
 
@@ -96,14 +96,6 @@ def test_refusals_come_first_and_touch_nothing(record, tmp_path, capsys, flags, 
     assert (tmp_path / "a.edf").read_text() == "precious"
 
 
-def wait_for(condition):
-    deadline_s = time.monotonic() + 90
-    while not (result := condition()):
-        assert time.monotonic() < deadline_s
-        time.sleep(0.05)
-    return result
-
-
 def seconds_in(path):
     with suppress(BlinkpilotError):
         return open_recording(path).seconds
@@ -122,7 +114,7 @@ def test_real_processes_interrupted_killed_and_answered_by_the_simulator(tmp_pat
     running = {name: subprocess.Popen([*command, tmp_path / f"{name}.edf", *flags]) for name, flags in cases.items()}
     try:
         for name, status in (("SIGINT", 0), ("SIGTERM", 130), ("SIGKILL", -9)):
-            seen_s = wait_for(partial(seconds_in, tmp_path / f"{name}.edf"))
+            seen_s = wait_until(partial(seconds_in, tmp_path / f"{name}.edf"))
             running[name].send_signal(getattr(signal, name))
             assert running[name].wait(60) == status
             assert open_recording(tmp_path / f"{name}.edf").seconds >= seen_s
@@ -147,7 +139,7 @@ def test_the_sound_is_a_player_if_one_works_and_else_the_bell(tmp_path, monkeypa
     with Screen() as screen:
         screen.cue("blink3")
         assert "\a" not in capsys.readouterr().err
-        wait_for((tmp_path / "heard.wav").exists)
+        wait_until((tmp_path / "heard.wav").exists)
         with wave.open(str(tmp_path / "heard.wav")) as sound:
             assert sound.getnframes() / sound.getframerate() == pytest.approx(3 * 0.11)
-        wait_for(lambda: screen.cue("blink1") or "\a" in capsys.readouterr().err)
+        wait_until(lambda: screen.cue("blink1") or "\a" in capsys.readouterr().err)

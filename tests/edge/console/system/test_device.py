@@ -11,9 +11,10 @@ from blinkpilot.choices import read_choices
 from blinkpilot.console.routes import device, headset, tablet
 from blinkpilot.console.system.card import Hotspot
 from blinkpilot.systembus import PROPERTIES
-from tests.fakes.console import Site, wait_until
+from tests.fakes.console import Site
 from tests.fakes.managed_console import TOKEN, Console
 from tests.fakes.services import mocked
+from tests.fakes.waiting import wait_until
 
 ROUTES = [
     (route.method, re.sub(r"\{.*\}", "wifi", route.path)) for route in (*device.routes, *headset.routes, *tablet.routes)

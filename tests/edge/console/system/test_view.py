@@ -7,10 +7,11 @@ from blinkpilot.choices import read_choices
 from blinkpilot.console.system.card import Hotspot
 from blinkpilot.settings.keyboard import Press
 from tests.fakes.bluez_tablet import TabletBluez
-from tests.fakes.console import DEADLINE_S, PHONE, wait_until
+from tests.fakes.console import PHONE
 from tests.fakes.managed_console import TOKEN
 from tests.fakes.phone import MARKUP, check_accessible, tap
 from tests.fakes.services import mocked
+from tests.fakes.waiting import DEADLINE_S, wait_until
 
 OWN = Hotspot.of(TOKEN)
 

@@ -6,9 +6,9 @@ from blinkpilot.console.system import network
 from blinkpilot.console.system.card import Hotspot
 from blinkpilot.console.system.profiles import home_profile, name_of
 from blinkpilot.errors import BlinkpilotError
-from tests.fakes.console import wait_until
 from tests.fakes.managed_console import TOKEN
 from tests.fakes.services import mocked
+from tests.fakes.waiting import wait_until
 
 OWN = Hotspot.of(TOKEN)
 HOME, PASSWORD = "Zoë's $(home); <b>", 'a "b" `c` $d; e'
