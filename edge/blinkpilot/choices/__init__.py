@@ -14,8 +14,9 @@ from blinkpilot.drive.settings import ScanSeconds
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.headsets.settings import SourceSettings
 from blinkpilot.settings.keyboard import Keys
-from blinkpilot.storage import replacing
-from blinkpilot.tomlfile import MAX_BYTES, Section, convert
+from blinkpilot.storage import make_folder, replacing
+from blinkpilot.storage.jsonfile import indented, read_json
+from blinkpilot.tomlfile import Section, convert
 
 FORMAT = 1
 FILE_NAME = "choices.json"
@@ -74,7 +75,7 @@ class Choices(Section, frozen=True):
     def encoded(self) -> bytes:
         """What is not chosen is left out, so that an earlier release can read the file for as long as possible."""
         chosen = {key: value for key, value in asdict(self).items() if value not in (None, {}, ())}
-        return msgspec.json.format(msgspec.json.encode(chosen)) + b"\n"
+        return indented(chosen)
 
     def laid_over(self, config: Config) -> Config:
         """The configuration with these choices, cut down to its ceilings."""
@@ -100,8 +101,7 @@ def model_path(data_path: Path, choice: str) -> str | None:
 def read_choices(folder: Path) -> Choices:
     path = folder / FILE_NAME
     try:
-        with path.open("rb") as file:
-            return msgspec.json.decode(file.read(MAX_BYTES).removeprefix(b"\xef\xbb\xbf"), type=Choices)
+        return read_json(path, Choices)
     except (FileNotFoundError, NotADirectoryError):
         return Choices()
     except OSError as error:
@@ -122,10 +122,7 @@ def readable_choices(folder: Path) -> Choices:
 
 def store_choices(folder: Path, choices: Choices) -> None:
     """The daemon takes them up on a reload or a restart."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise BlinkpilotError(f"cannot make {folder}: {error.strerror}. Check data_dir.") from None
+    make_folder(folder)
     with replacing(folder / FILE_NAME) as file:
         file.write(choices.encoded())
 

@@ -12,6 +12,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
 from blinkpilot.errors import BlinkpilotError
+from blinkpilot.storage import draft_of
 
 COOKIE = "blinkpilot"
 _COOKIE_LIFE_S = 400 * 86400  # the longest that browsers allow
@@ -125,7 +126,7 @@ def _token(path: Path) -> str:
 
 def _write_new_token(path: Path) -> None:
     """The service and `--pair` may both get here at once: the first link wins, and it is never half written."""
-    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.part")
+    draft = draft_of(path)
     draft.touch(0o600, exist_ok=False)
     try:
         with draft.open("w") as file:

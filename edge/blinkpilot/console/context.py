@@ -20,7 +20,7 @@ from blinkpilot.console.live import LiveSignal
 from blinkpilot.control.client import Client
 from blinkpilot.control.protocol import Status
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.storage import clear_drafts
+from blinkpilot.storage import clear_drafts, make_folder
 from blinkpilot.storage.transaction import finish_interrupted
 
 T = TypeVar("T")
@@ -45,10 +45,7 @@ class Context:
         self._changing = asyncio.Lock()
         self._in_use: tuple[object, Config] = (None, config)
         for folder in (self.recordings, self.models):
-            try:
-                folder.path.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise BlinkpilotError(f"cannot make {folder.path}: {error.strerror}. Check data_dir.") from None
+            make_folder(folder.path)
 
     def recover(self) -> None:
         """Finishes or clears away whatever a kill or a power cut interrupted."""

@@ -7,12 +7,11 @@ from typing import Annotated, Literal, TypeVar
 
 import msgspec
 
-from blinkpilot.storage import replacing
+from blinkpilot.storage.jsonfile import read_json, write_json
 
 SETUP_FILE, SCORES_FILE = "setup.json", "practice-scores.json"
 _FORMAT = 1
 _MOST_SCORES = 1000
-_MAX_BYTES = 1 << 20
 _writing = threading.Lock()
 
 Step = Literal["pair", "fit", "calibrate", "practise", "stop-blinks", "stop-switch", "stop-button"]
@@ -80,8 +79,7 @@ def add_practice_score(folder: Path, score: PracticeScore) -> None:
 def _read(path: Path, shape: type[T]) -> T | None:
     """None if the file is damaged or from a later release: a carer could not mend it, and it must not bar the way."""
     try:
-        with path.open("rb") as file:
-            return msgspec.json.decode(file.read(_MAX_BYTES).removeprefix(b"\xef\xbb\xbf"), type=shape)
+        return read_json(path, shape)
     except FileNotFoundError:
         return shape()
     except (ValueError, RecursionError):
@@ -91,5 +89,4 @@ def _read(path: Path, shape: type[T]) -> T | None:
 def _write(path: Path, stored: _Stored) -> None:
     if _read(path, type(stored)) is None:
         path.replace(path.with_name(f"{path.name}.unread-{time.time_ns()}"))
-    with replacing(path) as file:
-        file.write(msgspec.json.format(msgspec.json.encode(stored)) + b"\n")
+    write_json(path, stored)

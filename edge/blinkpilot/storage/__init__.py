@@ -1,4 +1,4 @@
-"""Writing a file so that a crash, a power cut or a full disk leaves the old one whole."""
+"""Writing files so that a crash, a power cut or a full disk leaves the old ones whole."""
 
 import os
 import re
@@ -36,6 +36,14 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 def draft_of(path: Path) -> Path:
     """A hidden name beside `path`. It holds the writer's process number, by which `clear_drafts` knows a leftover."""
     return path.with_name(f".{path.name[:48]}.{os.getpid()}-{os.urandom(4).hex()}.part")
+
+
+def make_folder(folder: Path) -> None:
+    """The data folder, or one inside it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise BlinkpilotError(f"cannot make {folder}: {error.strerror}. Check data_dir.") from None
 
 
 def sync_folder(folder: Path) -> None:

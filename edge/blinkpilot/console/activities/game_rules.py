@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import msgspec
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.storage import replacing
+from blinkpilot.storage.jsonfile import write_json
 from blinkpilot.tomlfile import Section
 
 # Places are shares of the field's width. The pace is slow so that each key is held for longer than a model's window.
@@ -17,6 +17,7 @@ _BAR_SPEED = 0.1  # a second
 _DISTANCE = (0.33, 0.4)  # from the bar to a new box
 DIRECTIONS = {"none": 0, "left": -1, "right": 1, "both": 0}
 
+SCORES_FILE = "game-scores.json"
 _FORMAT = 1
 _MOST_SCORES = 1000
 Rating = Annotated[int, msgspec.Meta(ge=1, le=5)]
@@ -67,7 +68,7 @@ class _Table(Section, frozen=True):
 
 
 def read_scores(data_path: Path) -> list[Score]:
-    path = data_path / "game-scores.json"
+    path = data_path / SCORES_FILE
     try:
         return msgspec.json.decode(path.read_bytes(), type=_Table).scores
     except FileNotFoundError:
@@ -79,6 +80,5 @@ def read_scores(data_path: Path) -> list[Score]:
 def write_scores(data_path: Path, scores: list[Score]) -> int:
     """Keeps the newest, and returns how many that is."""
     table = _Table(format=_FORMAT, scores=scores[-_MOST_SCORES:])
-    with replacing(data_path / "game-scores.json") as file:
-        file.write(msgspec.json.format(msgspec.json.encode(table)) + b"\n")
+    write_json(data_path / SCORES_FILE, table)
     return len(table.scores)
