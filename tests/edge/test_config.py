@@ -4,7 +4,7 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from blinkpilot.choices import change_choices, read_choices, switch_back, with_choices
+from blinkpilot.choices import change_choices, read_choices, with_choices
 from blinkpilot.config import Config, load_config
 from blinkpilot.errors import BlinkpilotError
 
@@ -91,7 +91,7 @@ def test_choices_lie_over_the_file_and_remember_the_previous_model(load, tmp_pat
     chosen = with_choices(config)
     assert (chosen.blink.model, chosen.blink.sensitivity) == (f"{tmp_path}/second", 0.25)
     assert chosen.drive.scan_s == pytest.approx(5.8)
-    assert switch_back(tmp_path).previous_model == "second"
+    assert change_choices(tmp_path, model=read_choices(tmp_path).previous_model).previous_model == "second"
     assert with_choices(config).blink.model == f"{tmp_path}/first"
 
 

@@ -132,11 +132,6 @@ def change_choices(folder: Path, **changes: Any) -> Choices:
     return choices
 
 
-def switch_back(folder: Path) -> Choices:
-    """Swaps the model with the one before it."""
-    return change_choices(folder, model=read_choices(folder).previous_model)
-
-
 def with_choices(config: Config) -> Config:
     return read_choices(config.data_path).laid_over(config)
 

@@ -4,7 +4,7 @@ import typing
 
 import pytest
 
-from blinkpilot.choices import change_choices, switch_back
+from blinkpilot.choices import change_choices
 from blinkpilot.control import protocol
 from blinkpilot.control.client import Client, NoDaemon, connect_socket
 from blinkpilot.control.protocol import Reply, Request, Samples, Status
@@ -89,7 +89,7 @@ def test_a_reload_takes_up_the_choices_and_keeps_the_old_model_if_the_new_one_is
         with pytest.raises(BlinkpilotError, match="needs channel C3"):
             client.reload()
         assert client.status().model == str(STARTER_PATH)
-        switch_back(chair.data_path)
+        change_choices(chair.data_path, model=STARTER_PATH)
         assert client.reload().model == str(STARTER_PATH)
         wait_until(lambda: client.status().ready)
 
