@@ -10,13 +10,22 @@ from typing import Any, NoReturn, TypeVar
 import msgspec
 
 from blinkpilot.control.client import NoDaemon, connect_socket
-from blinkpilot.control.protocol import HOLD_S, STATUS_EVERY_S, Message, Reply, Request, Status, decode, encode
+from blinkpilot.control.protocol import (
+    HOLD_S,
+    RELOAD_S,
+    STATUS_EVERY_S,
+    Message,
+    Reply,
+    Request,
+    Status,
+    decode,
+    encode,
+)
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Alarm, Drive, Fault, Gesture
 
 SILENCE_S = 4 * STATUS_EVERY_S  # after this, the daemon counts as lost
 ANSWER_S = 1.5
-_RELOAD_S = 60.0
 _STORE_S = 4.0  # a memory card can take seconds to sync
 _RENEW_EVERY_S = 1.0
 _RETRY_S = 0.2
@@ -81,7 +90,7 @@ class Chair:
         await self._ask(Request("cue", label))
 
     async def reload(self) -> Status:
-        return self._noted(await self._ask(Request("reload"), _RELOAD_S))
+        return self._noted(await self._ask(Request("reload"), RELOAD_S))
 
     async def fresh_status(self) -> Status:
         return await self._ask(Request("status"))

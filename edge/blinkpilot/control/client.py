@@ -7,12 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
-from blinkpilot.control.protocol import SOCKET_NAME, Message, Reply, Request, Samples, Status, decode, encode
+from blinkpilot.control.protocol import RELOAD_S, SOCKET_NAME, Message, Reply, Request, Samples, Status, decode, encode
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Event
 
 _LONGEST_ADDRESS = 100  # bytes; the kernel takes 107
-_RELOAD_S = 60.0
 
 
 class NoDaemon(BlinkpilotError):
@@ -78,7 +77,7 @@ class Client:
 
     def reload(self) -> Status:
         """Locks, and takes up the stored choices. If they are refused, the daemon keeps what it had."""
-        self._socket.settimeout(_RELOAD_S)
+        self._socket.settimeout(RELOAD_S)
         try:
             return self._ask(Request("reload"))
         finally:

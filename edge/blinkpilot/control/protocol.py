@@ -9,6 +9,7 @@ from blinkpilot.samples import Samples as Samples
 
 SOCKET_NAME = "control.sock"
 STATUS_EVERY_S = 0.25
+RELOAD_S = 60.0  # how long a client waits for the answer to a reload
 HOLD_S = 5.0  # a hold lasts this long unless it is renewed
 
 

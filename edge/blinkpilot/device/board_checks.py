@@ -7,11 +7,10 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import closing
-from pathlib import Path
 
 from blinkpilot.config import Config
 from blinkpilot.device.findings import Finding, join_group
-from blinkpilot.device.installation import system_path
+from blinkpilot.device.installation import kernel_text, system_path
 from blinkpilot.outputs.pin_library import INSTALL_LGPIO, board_model, choose_library, has_rp1
 from blinkpilot.outputs.pins import Library
 
@@ -31,9 +30,9 @@ def check_supply() -> Iterator[Finding]:
     """A Pi short of voltage slows down, drops its radio and can hang."""
     fix = "Give the Pi a 5.1 V supply of its own, through short, thick wires. Check again after running the motors."
     alarms = [path.with_name("in0_lcrit_alarm") for path in system_path("/sys/class/hwmon").glob("*/name")]
-    alarms = [path for path in alarms if _read(path.with_name("name")) == "rpi_volt"]
+    alarms = [path for path in alarms if kernel_text(path.with_name("name")) == "rpi_volt"]
     flags = _firmware_flags()
-    if "1" in map(_read, alarms) or (flags or 0) & _LOW_NOW:
+    if "1" in map(kernel_text, alarms) or (flags or 0) & _LOW_NOW:
         yield Finding("FAIL", "supply", "under-voltage now", fix)
     elif (flags or 0) & _LOW_SINCE_BOOT:
         yield Finding("FAIL", "supply", "there has been under-voltage since the Pi started", fix)
@@ -61,13 +60,6 @@ def _output(*command: str) -> str:
     try:
         return subprocess.run(command, capture_output=True, text=True, errors="replace", env=env, timeout=10).stdout
     except (OSError, subprocess.TimeoutExpired):
-        return ""
-
-
-def _read(path: Path) -> str:
-    try:
-        return path.read_text().strip()
-    except OSError:
         return ""
 
 

@@ -8,7 +8,7 @@ from blinkpilot.config import Config
 from blinkpilot.control.protocol import Status
 from blinkpilot.device.findings import Finding
 from blinkpilot.device.fitness import require_runnable
-from blinkpilot.device.installation import system_path
+from blinkpilot.device.installation import kernel_text, system_path
 from blinkpilot.headsets.advice import with_hint
 from blinkpilot.headsets.contact import LOST_BELOW
 from blinkpilot.headsets.scan import Reach, headsets_in_reach
@@ -50,8 +50,8 @@ def check_radio(source: SourceSettings) -> Iterator[Finding]:
 
 
 def _blocked() -> bool:
-    radios = [path for path in system_path("/sys/class/rfkill").glob("*") if _read(path / "type") == "bluetooth"]
-    return bool(radios) and all(_read(radio / "soft") == "1" for radio in radios)
+    radios = [path for path in system_path("/sys/class/rfkill").glob("*") if kernel_text(path / "type") == "bluetooth"]
+    return bool(radios) and all(kernel_text(radio / "soft") == "1" for radio in radios)
 
 
 def _check_pairing(address: str, reach: Reach) -> Finding:
@@ -66,7 +66,7 @@ def _check_pairing(address: str, reach: Reach) -> Finding:
 
 def check_dongle(source: SourceSettings) -> Iterator[Finding]:
     timer = system_path("/sys/bus/usb-serial/devices") / Path(source.where).resolve().name / "latency_timer"
-    if source.kind == "cyton" and (latency_ms := _read(timer)) not in ("", "1"):
+    if source.kind == "cyton" and (latency_ms := kernel_text(timer)) not in ("", "1"):
         fix = "Copy deploy/99-blinkpilot.rules to /etc/udev/rules.d, and plug the dongle in again."
         yield Finding("FAIL", "dongle", f"it holds data back for {latency_ms} ms, so it arrives in bursts", fix)
 
@@ -119,10 +119,3 @@ def _check_contact(channels: tuple[str, ...], contact: tuple[float, ...] | None)
         )
     else:
         yield Finding("ok", "contact", "good")
-
-
-def _read(path: Path) -> str:
-    try:
-        return path.read_text().strip()
-    except OSError:
-        return ""

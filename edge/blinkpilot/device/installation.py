@@ -15,6 +15,14 @@ def system_path(path: str) -> Path:
     return pin_library.SYSTEM_ROOT / path.lstrip("/")
 
 
+def kernel_text(path: Path) -> str:
+    """What a file under /sys says, or nothing if it cannot be read."""
+    try:
+        return path.read_text().strip()
+    except OSError:
+        return ""
+
+
 def installed_config_path() -> Path | None:
     path = system_path("/etc/blinkpilot/config.toml")
     return path if path.exists() else None
