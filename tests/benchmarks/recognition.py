@@ -24,7 +24,7 @@ from blinkpilot_trainer.blinks.calibration import calibrate
 from blinkpilot_trainer.blinks.examples import find_runs
 from blinkpilot_trainer.blinks.scoring import live_events, score_live
 from blinkpilot_trainer.blinks.starter import blink_wave, is_held_out
-from blinkpilot_trainer.blinks.testing import COMMANDS
+from blinkpilot_trainer.data.trials import COMMANDS
 from tests.benchmarks.harness import data_folder, print_table
 
 CUED = ("gestures/*", "cued/cyton", "cued/muse")

@@ -11,7 +11,7 @@ from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot_trainer.blinks.fitting import fit_blinks
 from blinkpilot_trainer.blinks.scoring import score_live
 from blinkpilot_trainer.blinks.starter import OPEN_SETS, build_starter, is_held_out
-from blinkpilot_trainer.blinks.testing import COMMANDS
+from blinkpilot_trainer.data.trials import COMMANDS
 from blinkpilot_trainer.recipes import load_recipe
 
 STARTER = load_bundle()

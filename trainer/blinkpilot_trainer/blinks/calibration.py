@@ -18,10 +18,10 @@ from blinkpilot_trainer.blinks import wearer
 from blinkpilot_trainer.blinks.adaptation import adapted_options
 from blinkpilot_trainer.blinks.fitting import with_options
 from blinkpilot_trainer.blinks.scoring import live_events
-from blinkpilot_trainer.blinks.testing import COMMANDS, NOTHING, Test, missed_stops
+from blinkpilot_trainer.blinks.testing import NOTHING, Test, missed_stops
 from blinkpilot_trainer.data.fingerprint import fingerprint
 from blinkpilot_trainer.data.suggestion import suggestion
-from blinkpilot_trainer.data.trials import idle_spans, trials
+from blinkpilot_trainer.data.trials import COMMANDS, idle_spans, trials
 
 _FEWEST_OF_SEVERAL = 3
 _FOLDS = 3

@@ -15,9 +15,8 @@ from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.session.bundles import Bundles
 from blinkpilot.session.session import Session
 from blinkpilot_trainer.blinks.scoring import LiveScore, Trial
-from blinkpilot_trainer.data.trials import LABELS, idle_spans, overlaps, trials
+from blinkpilot_trainer.data.trials import COMMANDS, LABELS, idle_spans, overlaps, trials
 
-COMMANDS = ("blink2", "blink3")
 NOTHING = Annotation(0.0, 0.0, "unused")  # keeps a part with no trials from being taken for an idle file
 _UNSEEN = Why("no blink was seen", TOO_FAINT.advice)
 _TOO_FEW = Why("too few blinks", "Count the blinks, and open the eyes fully between them.")

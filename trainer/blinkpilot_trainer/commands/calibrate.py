@@ -16,7 +16,7 @@ from blinkpilot.recording.guided import record_guided
 from blinkpilot_trainer.blinks.calibration import calibrate
 from blinkpilot_trainer.blinks.verdict import details_of, fields_of, summary_of
 from blinkpilot_trainer.commands.arguments import check_outputs
-from blinkpilot_trainer.commands.output import ProgressView, print_json
+from blinkpilot_trainer.commands.output import ProgressView, print_fields, print_sentences
 
 EXAMPLE = "blinkpilot calibrate -o mine.bundle --source muse:Muse-1A2B"
 
@@ -46,9 +46,9 @@ def execute(args: argparse.Namespace) -> None:
         result = calibrate(recordings, current, config.blink)
         result.bundle.save(args.output)
     if args.json:
-        print_json({"event": "result", "bundle": str(args.output)} | fields_of(result))
+        print_fields(fields_of(result), args.output)
     else:
-        print(summary_of(result), *details_of(result), f"Wrote {args.output}.", sep="\n")
+        print_sentences([summary_of(result), *details_of(result)], args.output)
 
 
 def _record(config: Config, output: Path) -> Recording:

@@ -1,7 +1,6 @@
 """What `train` and `evaluate` do for gestures of the wearer's own."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from blinkpilot.errors import BlinkpilotError, load_module
@@ -9,7 +8,7 @@ from blinkpilot.files.arguments import open_all
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.models.recipe import Recipe
 from blinkpilot_trainer.commands import arguments
-from blinkpilot_trainer.commands.output import ProgressView, print_json
+from blinkpilot_trainer.commands.output import ProgressView, print_fields, print_sentences, print_warnings
 from blinkpilot_trainer.gestures.teaching import Lesson, examine, teach
 from blinkpilot_trainer.gestures.verdict import fields_of, summary_of
 
@@ -39,9 +38,8 @@ def _write_report(lesson: Lesson, path: Path | None, progress: ProgressView) -> 
 
 
 def _print(lesson: Lesson, as_json: bool, written: Path | None = None) -> None:
-    for warning in lesson.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+    print_warnings(lesson.warnings)
     if as_json:
-        print_json(({"event": "result", "bundle": str(written)} if written else {}) | fields_of(lesson))
+        print_fields(fields_of(lesson), written)
     else:
-        print(*summary_of(lesson), *([f"Wrote {written}."] if written else []), sep="\n")
+        print_sentences(summary_of(lesson), written)

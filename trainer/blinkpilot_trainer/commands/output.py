@@ -1,7 +1,8 @@
-"""What train, evaluate and sweep print: progress while they work, and the result."""
+"""What the trainer's commands print: progress while they work, and the result."""
 
 import json
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Self
 
@@ -64,11 +65,23 @@ def write_report(study: Study, path: Path | None, progress: ProgressView) -> Non
 
 
 def print_result(study: Study, as_json: bool, bundle_path: Path | None = None) -> None:
-    for warning in study.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+    print_warnings(study.warnings)
     if as_json:
-        print_json(({"event": "result", "bundle": str(bundle_path)} if bundle_path else {}) | result_of(study))
+        print_fields(result_of(study), bundle_path)
         if unfit := study.bundle.manifest.unfit:
-            print(f"Warning: this model must not drive anything: {unfit}.", file=sys.stderr)
+            print_warnings([f"this model must not drive anything: {unfit}."])
     else:
-        print("\n".join([*summary_of(study), *([f"Wrote {bundle_path}."] if bundle_path else [])]))
+        print_sentences(summary_of(study), bundle_path)
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+def print_fields(fields: dict[str, Any], bundle_path: Path | None) -> None:
+    print_json(({"event": "result", "bundle": str(bundle_path)} if bundle_path else {}) | fields)
+
+
+def print_sentences(sentences: Iterable[str], bundle_path: Path | None) -> None:
+    print(*sentences, *([f"Wrote {bundle_path}."] if bundle_path else []), sep="\n")

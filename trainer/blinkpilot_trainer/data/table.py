@@ -18,6 +18,7 @@ from blinkpilot.storage import replacing
 from blinkpilot_trainer.data.dataset import Dataset, FeatureTable, spelt_alike, turns_of
 from blinkpilot_trainer.data.source import pipeline_key
 from blinkpilot_trainer.data.table_rows import MAX_BYTES, Cells, column_key, read_cells, read_headings, settings_path
+from blinkpilot_trainer.data.trials import LABELS
 from blinkpilot_trainer.recipes import load_recipe
 from blinkpilot_trainer.recipes.training import is_rejected, training_of
 
@@ -154,7 +155,7 @@ def _label(path: Path, text: str, recipe: Recipe) -> str:
     if training.placement != "gesture" or not text or is_rejected(text):
         return training.label_of(text) or ""
     label = text if text.casefold().startswith("blink") else f"blink{text}"
-    if label.casefold() not in ("blink0", "blink1", "blink2", "blink3"):
+    if label.casefold() not in LABELS:
         raise BlinkpilotError(f"{path} has the label {text[:40]!r}. Give the number of blinks, from 0 to 3.")
     return training.label_of(label) or ""
 

@@ -3,6 +3,7 @@
 from blinkpilot.files.recording import Annotation, Recording
 
 LABELS = ("blink0", "blink1", "blink2", "blink3")
+COMMANDS = ("blink2", "blink3")
 NATURAL = "natural"
 _SLACK_S = 0.1
 

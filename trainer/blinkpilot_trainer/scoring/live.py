@@ -16,10 +16,9 @@ from blinkpilot_trainer.blinks.scoring import SENSITIVITIES, SEVERAL, LiveScore,
 from blinkpilot_trainer.data.dataset import Dataset
 from blinkpilot_trainer.data.source import Piece, Source
 from blinkpilot_trainer.data.splits import Fold, Split
-from blinkpilot_trainer.data.trials import idle_spans, overlaps
+from blinkpilot_trainer.data.trials import COMMANDS, idle_spans, overlaps
 from blinkpilot_trainer.scoring.commands import Commands
 
-_COMMANDS = ("blink2", "blink3")
 _CUE_S = 2.0
 _DECISION_S = 1.0  # a stretch goes on this long after its last gesture, so that it can be reported
 
@@ -105,10 +104,10 @@ def _add_cued(commands: Commands, piece: Piece, trials: list[Trial]) -> None:
     for trial in trials:
         meant, start_s = trial.annotation.text, piece.start_s + trial.annotation.onset_s
         place = piece.source, start_s, start_s + trial.annotation.duration_s
-        if meant not in _COMMANDS:
+        if meant not in COMMANDS:
             commands.tally.hours += max(trial.annotation.duration_s, _CUE_S) / 3600
-            if trial.got in (*_COMMANDS, SEVERAL):
-                commands.add_false(trial.got if trial.got in _COMMANDS else _COMMANDS[0], *place)
+            if trial.got in (*COMMANDS, SEVERAL):
+                commands.add_false(trial.got if trial.got in COMMANDS else COMMANDS[0], *place)
         elif trial.right:
             commands.add_hit(meant)
         else:
@@ -119,7 +118,7 @@ def _add_natural(commands: Commands, piece: Piece, gestures: list[Gesture]) -> N
     for span in idle_spans(piece):
         commands.tally.hours += span.duration_s / 3600
         for each in gestures:
-            if each.name in _COMMANDS and overlaps(span, each.began_t, each.began_t):
+            if each.name in COMMANDS and overlaps(span, each.began_t, each.began_t):
                 commands.add_false(each.name, piece.source, piece.start_s + each.began_t, piece.start_s + each.ended_t)
 
 

@@ -9,6 +9,7 @@ from blinkpilot.models.bundle import Bundle
 from blinkpilot_trainer.data.dataset import Dataset
 from blinkpilot_trainer.data.needs import unused_labels
 from blinkpilot_trainer.data.splits import fewest_changes
+from blinkpilot_trainer.data.trials import COMMANDS
 from blinkpilot_trainer.scoring.live import figures_of
 from blinkpilot_trainer.scoring.scores import Scores
 from blinkpilot_trainer.scoring.study import Study
@@ -70,5 +71,5 @@ def _confounded(study: Study) -> str | None:
 
 def _missing_gestures(bundle: Bundle) -> list[str]:
     names_gestures = bundle.counts_blinks and bundle.recipe.trigger == "windows"
-    missing = [name for name in ("blink2", "blink3") if names_gestures and name not in bundle.labels]
+    missing = [name for name in COMMANDS if names_gestures and name not in bundle.labels]
     return [f"It will never report {' or '.join(missing)}. Record some, if it is to drive."] if missing else []
