@@ -3,8 +3,8 @@ import time
 
 import pytest
 
+from blinkpilot.console.activities.courses import Room
 from blinkpilot.console.activities.game_rules import FALL_S, Game, read_scores
-from blinkpilot.console.activities.practice import Room
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.files import open_recording
 
