@@ -8,9 +8,7 @@ from typing import Any
 from blinkpilot.choices import FILE_NAME, Choices, readable_choices, store_choices
 from blinkpilot.console.context import Context
 from blinkpilot.control.protocol import Status
-from blinkpilot.gestures.choice import start_recogniser
-from blinkpilot.session.bundles import load_bundles
-from blinkpilot.sources.opening import expected_info
+from blinkpilot.daemon.runnable import require_runnable
 from blinkpilot.storage import remove, replacing
 from blinkpilot.tomlfile import MAX_BYTES
 
@@ -50,10 +48,7 @@ def require_workable(context: Context, choices: Choices, same_source: bool = Fal
     config, status = choices.laid_over(context.config), context.chair.status
     if same_source and status:
         config = config.overridden(status.source)  # which may be from its command line
-    bundles = load_bundles(config, drives_pins=not (status and status.dry_run))
-    if info := expected_info(config.source):
-        for bundle in bundles.all():
-            start_recogniser(bundle, info, config.blink)
+    require_runnable(config, drives_pins=not (status and status.dry_run))
 
 
 def _content(path: Path) -> bytes | None:

@@ -63,7 +63,7 @@ def _examine_signal_path(config: Config, as_service: bool) -> Iterator[Finding]:
 
 
 def _check_models(config: Config, as_service: bool) -> Iterator[Finding]:
-    from blinkpilot.device.fitness import require_runnable
+    from blinkpilot.daemon.runnable import require_runnable
 
     config = with_choices(config)
     bundles = require_runnable(config)

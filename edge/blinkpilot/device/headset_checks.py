@@ -6,8 +6,8 @@ from pathlib import Path
 
 from blinkpilot.config import Config
 from blinkpilot.control.protocol import Status
+from blinkpilot.daemon.runnable import require_runnable
 from blinkpilot.device.findings import Finding
-from blinkpilot.device.fitness import require_runnable
 from blinkpilot.device.installation import kernel_text, system_path
 from blinkpilot.headsets.advice import with_hint
 from blinkpilot.headsets.contact import LOST_BELOW

@@ -14,7 +14,7 @@ from typing import BinaryIO
 from blinkpilot.choices import change_choices, read_choices
 from blinkpilot.config import Config
 from blinkpilot.control.client import Client, NoDaemon
-from blinkpilot.device.fitness import require_runnable
+from blinkpilot.daemon.runnable import require_runnable
 from blinkpilot.device.installation import load_device_config
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.models.bundle import MAX_BYTES, Bundle, load_bundle

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from blinkpilot.choices import with_choices
+from blinkpilot.daemon.runnable import require_runnable
 from blinkpilot.device.boot_settings import boot_lines
-from blinkpilot.device.fitness import require_runnable
 from blinkpilot.device.installation import load_device_config
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.headsets.settings import SourceSettings

@@ -11,10 +11,13 @@ from blinkpilot.stream import StreamInfo
 
 
 def require_runnable(
-    config: Config, load: Callable[[str | None], Bundle] = load_bundle, info: StreamInfo | None = None
+    config: Config,
+    load: Callable[[str | None], Bundle] = load_bundle,
+    info: StreamInfo | None = None,
+    drives_pins: bool = True,
 ) -> Bundles:
     """Raises BlinkpilotError for a model that is damaged, unfit to drive, or needs channels that the source lacks."""
-    bundles = load_bundles(config, drives_pins=True, load=load)
+    bundles = load_bundles(config, drives_pins, load)
     if info := info or expected_info(config.source):
         for bundle in bundles.all():
             start_recogniser(bundle, info, config.blink)
