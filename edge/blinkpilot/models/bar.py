@@ -4,6 +4,8 @@ from typing import Any
 
 import msgspec
 
+from blinkpilot.words import counted
+
 KEY = "bar"  # in a manifest's `scores`: the Tally that the model was judged by
 LEAST_HIT_SHARE = 0.8
 LEAST_HIT_SHARE_OF_EACH = 0.5
@@ -44,7 +46,7 @@ class Tally(msgspec.Struct):
         ):
             if self.hours and false > most * self.hours:
                 return (
-                    f"it gave {false} false {what}{'s' * (false > 1)} in {60 * self.hours:.1f} min, "
+                    f"it gave {counted(false, f'false {what}')} in {60 * self.hours:.1f} min, "
                     f"which is {false / self.hours:.0f} an hour, and the most allowed is {most:g}"
                 )
         return None

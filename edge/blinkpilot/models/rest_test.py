@@ -4,6 +4,7 @@ import msgspec
 
 from blinkpilot.models import bar
 from blinkpilot.models.bundle import Bundle
+from blinkpilot.words import counted
 
 KEY = "rest_test"  # in a manifest's `scores`: a RestTest for each gesture
 
@@ -29,7 +30,7 @@ class RestTest(msgspec.Struct, frozen=True):
             return f"there were {minutes:.1f} min of the wearer's own rest, and it takes {bar.LEAST_MINUTES:g}"
         if self.false > bar.MOST_FALSE_PER_HOUR * minutes / 60:
             return (
-                f"it went off unasked {self.false} time{'s' * (self.false > 1)}, with {minutes:.1f} min of rest, "
+                f"it went off unasked {counted(self.false, 'time')}, with {minutes:.1f} min of rest, "
                 f"and the most allowed is {bar.MOST_FALSE_PER_HOUR:g} an hour"
             )
         return None

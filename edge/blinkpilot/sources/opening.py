@@ -8,6 +8,7 @@ from blinkpilot.headsets.connection import Connection, closed_on_error
 from blinkpilot.headsets.contact import ContactMeter
 from blinkpilot.headsets.settings import KINDS, SourceSettings
 from blinkpilot.stream import Chunk, StreamInfo
+from blinkpilot.words import counted
 
 _WITHOUT_HEADSET = {"file": "blinkpilot.sources.playback", "sim": "blinkpilot.simulation.connection"}
 _REPORT_EVERY_S = 0.5
@@ -46,8 +47,8 @@ def expected_info(settings: SourceSettings) -> StreamInfo | None:
 def _named(info: StreamInfo, settings: SourceSettings) -> StreamInfo:
     if len(settings.channels) > (inputs := len(info.channels)):
         raise BlinkpilotError(
-            f"source.channels has {len(settings.channels)} names, but {settings.address} has {inputs} "
-            f"channel{'s' * (inputs > 1)}. Give at most one name for each."
+            f"source.channels has {len(settings.channels)} names, but {settings.address} has "
+            f"{counted(inputs, 'channel')}. Give at most one name for each."
         )
     return replace(info, channels=settings.channels or info.channels)
 

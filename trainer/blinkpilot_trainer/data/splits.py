@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.model_selection import StratifiedKFold
 
 from blinkpilot.errors import BlinkpilotError
+from blinkpilot.words import counted
 from blinkpilot_trainer.classifiers import Indices
 from blinkpilot_trainer.data.dataset import Dataset, Texts
 
@@ -33,7 +34,7 @@ class Split:
 
     @property
     def description(self) -> str:
-        return f"{self.subject} ({len(self.folds)} fold{'s' * (len(self.folds) > 1)})"
+        return f"{self.subject} ({counted(len(self.folds), 'fold')})"
 
 
 def split_of(data: Dataset, kind: str = "auto", folds: int | None = None, seed: int = 0, shuffle: bool = True) -> Split:
