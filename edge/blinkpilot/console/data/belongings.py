@@ -4,10 +4,12 @@ from pathlib import Path, PurePosixPath
 
 from blinkpilot import choices
 from blinkpilot.config import Config
+from blinkpilot.console import progress
+from blinkpilot.console.activities import game_rules
 from blinkpilot.console.folder import is_plain
 from blinkpilot.history import kept, log
 
-FILES = (choices.FILE_NAME, "game-scores.json", "practice-scores.json", "setup.json")
+FILES = (choices.FILE_NAME, game_rules.SCORES_FILE, progress.SCORES_FILE, progress.SETUP_FILE)
 FOLDERS = ("recordings", "models", log.FOLDER, kept.FOLDER)
 PASSING = ("flight", "simulator")  # the wearer's too, but not worth a backup
 
