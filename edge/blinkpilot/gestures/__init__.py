@@ -1,1 +1,1 @@
-"""From a filtered signal to counted, deliberate blinks."""
+"""From a signal to deliberate blinks, taught gestures and stops."""

@@ -1,4 +1,4 @@
-"""Running a bundle on a stream: samples in, events out, and no I/O."""
+"""Choosing the recogniser that runs a bundle on a stream: samples in, events out, and no I/O."""
 
 from typing import Protocol
 

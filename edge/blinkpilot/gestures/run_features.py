@@ -7,7 +7,7 @@ from math import log
 import numpy as np
 
 from blinkpilot.features import Row
-from blinkpilot.gestures.history import History
+from blinkpilot.gestures.lead_up import LeadUp
 from blinkpilot.gestures.peaks import Peak, PeakOptions
 from blinkpilot.stream import Floats
 
@@ -52,11 +52,11 @@ def forgiving_a_retry(features: Row) -> Row:
 
 
 class RunFeatures:
-    """Describes runs. The caller adds each to `history` once it has been described."""
+    """Describes runs. The caller adds each to `lead_up` once it has been described."""
 
     def __init__(self, options: PeakOptions, rate_hz: float) -> None:
         self._options, self._rate_hz = options, rate_hz
-        self.history = History(rate_hz)
+        self.lead_up = LeadUp(rate_hz)
 
     def __call__(
         self, peaks: list[Peak], ignored_uv: float, noise_uv: float, wave: Floats, muscle: Floats, end: int
@@ -71,13 +71,13 @@ class RunFeatures:
             len(peaks),
             log(min(sizes) / self._options.size_scale),
             log(min(sizes) / noise_uv / self._options.snr_scale),
-            self.history.against_usual(min(sizes)),
+            self.lead_up.against_usual(min(sizes)),
             *self._evenness(judged, size_uv),
             ignored_uv / size_uv,
             *self._rhythm(judged),
             *self._shape(wave, at, judged, size_uv),
             *self._surroundings(wave, muscle, at, judged, size_uv),
-            *self.history.context(peaks, size_uv),
+            *self.lead_up.context(peaks, size_uv),
         )
         return np.array(values, np.float32)
 

@@ -98,7 +98,7 @@ class RunFinder:
         setting = (ignored_uv, max(self._peaks.noise_uv, 0.5), wave, muscle, signal.count)
         features = self._features(strong, *setting)
         less_first = self._features(strong[1:], *setting) if len(strong) in (3, 4) else None
-        self._features.history.add(strong)
+        self._features.lead_up.add(strong)
         return Run(t, tuple(map(self._time_of, strong)), tuple(peak.size_uv for peak in strong), features, less_first)
 
 

@@ -1,1 +1,1 @@
-"""Recipes, bundles and the recognisers that run them."""
+"""Recipes, bundles, and what a model must show before it may drive."""

@@ -24,7 +24,7 @@ class _Past(NamedTuple):
         return (self.ended_s - self.began_s) / (self.blinks - 1)
 
 
-class History:
+class LeadUp:
     def __init__(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
         self._past: deque[_Past] = deque(maxlen=48)
