@@ -36,6 +36,8 @@ def execute(args: argparse.Namespace) -> int:
     for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP):
         signal.signal(number, signal.default_int_handler)
     with Rig(settings) as rig:
+        if failure := rig.inputs().failure:
+            raise BlinkpilotError(failure)
         return _report(GuidedTest(settings, rig, Terminal()).run())
 
 

@@ -97,7 +97,7 @@ def _force(claims: list[Claim], state: SafeState) -> list[str]:
                 _ = board.factory  # loaded before any kill, which can freeze PWM at full power until the pins are ours
         for claim in driven:
             _end(claim, problems)
-        pending: list[Callable[[], object]] = [partial(wiring.open, board) for wiring in state.sabertooths]
+        pending: list[Callable[[], object]] = [partial(wiring.halt, board) for wiring in state.sabertooths]
         pending[:0] = [
             partial(board.pulses, pin, exact=False) if pin in state.servos else partial(board.output, pin, bool(level))
             for pin, level in state.levels.items()

@@ -20,10 +20,9 @@ class SerialPort:
         self._max_backlog_bytes = baud / 10 * _MAX_BACKLOG_S
         self._serial: serial.Serial | None = None
         self._greeted_s = -math.inf
-        self.send(b"")
 
     def send(self, data: bytes) -> None:
-        """After a failure the port is closed, and the next call opens it again."""
+        """The first call opens the port. After a failure it is closed, and the next call opens it again."""
         try:
             if self._serial is None:
                 self._serial = serial.Serial(self._path, self._baud)  # pyserial opens it non-blocking
@@ -34,7 +33,7 @@ class SerialPort:
             self._abandon()
             raise OutputError(
                 f"cannot send to the motor driver on {self._path}: {_cause(error)}. "
-                "Check its cable, the port's name, and that this user is in the 'dialout' group."
+                "Check its cable. Then check the port's name, and that this user is in the 'dialout' group."
             ) from None
 
     def send_at(self, baud: int, data: bytes) -> None:

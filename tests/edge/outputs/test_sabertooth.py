@@ -1,13 +1,13 @@
 """Packet serial, through pyserial and a pseudo-terminal."""
 
 import os
+import re
 import select
 import termios
 from contextlib import suppress
 
 import pytest
 
-from blinkpilot.errors import BlinkpilotError
 from blinkpilot.outputs import pin_library
 from blinkpilot.outputs.drivers.sabertooth import Sabertooth
 from tests.fakes.pi import FakePi
@@ -127,11 +127,23 @@ def test_an_unplugged_port_fails_and_comes_back_stopped(rig, cable):
     cable.plug()
     rig.tick(2.5)
     assert rig.inputs().failure is None
-    assert cable.received() == b"\xaa" + STOP_BOTH
+    assert cable.received() == b"\xaa" + STOP_BOTH * 2  # the one that was owed, and its refresh
 
 
 @pytest.mark.parametrize(("name", "cause"), [("missing", "No such file"), ("file", "not a serial port")])
 def test_a_port_that_cannot_be_opened_is_named(wired, tmp_path, name, cause):
     (tmp_path / "file").touch()
-    with pytest.raises(BlinkpilotError, match=f"{name}: .*{cause}"):
-        wired(both(tmp_path / name))
+    assert re.search(f"{name}: .*{cause}", wired(both(tmp_path / name)).inputs().failure)
+
+
+def test_a_port_that_is_missing_at_the_start_is_a_failure_until_it_is_plugged_in(wired, cable, pins):
+    cable.unplug()
+    rig = wired(both(cable.path))
+    for turn in range(40):
+        rig.drive(1, 1)
+        rig.tick(turn / 10)
+        assert (bool(rig.inputs().failure), rig.wheels(), pins.pin(27).state) == (True, (0, 0), 0)
+    cable.plug()
+    rig.tick(6)
+    assert rig.inputs().failure is None
+    assert cable.received() == b"\xaa" + STOP_BOTH

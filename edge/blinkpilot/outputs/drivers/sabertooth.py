@@ -31,6 +31,10 @@ class Sabertooth(Wiring, frozen=True, kw_only=True, tag="sabertooth"):
     def open(self, board: Board) -> Motor:
         return _Channel(self, board)
 
+    def halt(self, board: Board) -> None:
+        """For when no daemon is driving it. Raises OutputError."""
+        board.port(self.port, self.baud).send(self.packets(0.0))
+
     def packets(self, speed: float) -> bytes:
         """The timeout goes before every speed, because the driver forgets it whenever its power dips."""
         timeout = self._packet(_SET_TIMEOUT, round(TIMEOUT_S * 10))
@@ -58,11 +62,11 @@ class _Channel(Motor):
         self._sent_s = self._silent_from_s = -math.inf
         self._powered_s = self._greeted_s = math.inf
         self.ready = False
-        self._send_speed()  # a crash may have left it running
+        self._unsent = True  # a crash may have left it running, so the rig's first stop is sent
 
     def set(self, speed: float) -> None:
         was_running, self._speed = self._speed != 0, speed
-        if was_running and speed == 0:
+        if speed == 0 and (was_running or self._unsent):
             self._send_speed()
 
     def read(self) -> float:
