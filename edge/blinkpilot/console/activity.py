@@ -13,6 +13,7 @@ from blinkpilot.control.protocol import Message, Samples
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.events import Fault, LinkState
 
+UNWATCHED_S = 15.0  # the wearer cannot call for help during an activity, so a forgotten one must end by itself
 _NO_SIGNAL_S = 3.0
 _SIGNAL_LOST = "The headset stopped sending. Check that it is on and charged, then start again."
 
@@ -60,12 +61,13 @@ class Activities:
     def running(self) -> Activity | None:
         return self.latest if self.latest and self.latest.running else None
 
-    def start(self, kind: str, work: Work) -> Activity:
+    def start(self, kind: str, work: Work, unwatched_s: Callable[[], float] = lambda: 0.0) -> Activity:
         if self.running:
             raise Busy("Something else is under way. End it first.")
         self.latest = activity = Activity(kind)
         self._task = asyncio.create_task(self._chair.while_locked(lambda: work(activity)))
         self._task.add_done_callback(lambda task: _conclude(activity, task))
+        self._end_if_forgotten(activity, unwatched_s)
         return activity
 
     def end(self) -> None:
@@ -75,6 +77,16 @@ class Activities:
     async def ended(self) -> None:
         if self._task:
             await asyncio.wait([self._task])
+
+    def _end_if_forgotten(self, activity: Activity, unwatched_s: Callable[[], float]) -> None:
+        if not activity.running:
+            return
+        if self._chair.hears_calls or unwatched_s() <= UNWATCHED_S:
+            asyncio.get_running_loop().call_later(1.0, self._end_if_forgotten, activity, unwatched_s)
+            return
+        why = "No page was open, and the wearer could not call for help while it went on."
+        activity.interim = outcome("warn", "It ended by itself.", why, next="Start again, and keep this page open.")
+        self.end()
 
 
 def _conclude(activity: Activity, task: asyncio.Task[Any]) -> None:

@@ -76,6 +76,7 @@ async def _following(app: web.Application) -> AsyncIterator[None]:
     context = app[CONTEXT]
     for unfinished in context.recordings.path.glob(f"{recordings.UPLOADING}*"):  # left by a power cut
         shutil.rmtree(unfinished, ignore_errors=True)
+    context.bulletin.recall(context.kept_path)
     with context.chair.listening(context.live.hear), context.chair.listening(context.bulletin.hear):
         following = asyncio.create_task(context.chair.follow())
         yield

@@ -4,14 +4,17 @@ import asyncio
 import contextlib
 import time
 from math import inf
+from pathlib import Path
 from typing import Any
 
 from blinkpilot.config import Config
 from blinkpilot.control.protocol import Message, Status
 from blinkpilot.events import Alarm, Answer, Call, Drive, Gesture, Prompt, Refused, Say
+from blinkpilot.history import clock, log
 from blinkpilot.recording.cues import instruction
 
 _REMARK_SHOWN_S = 6.0  # of the stream
+_OF_CALLS = ("call", "alarm", "answered", "restored")  # a backup's calls are not today's
 
 
 class Bulletin:
@@ -28,6 +31,14 @@ class Bulletin:
             self._news.set()
             self._news = asyncio.Event()
 
+    def recall(self, kept_path: Path) -> None:
+        """Takes up a call that has had no answer since the device was switched on, from the history."""
+        entries = (each for each in log.read(kept_path) if each.kind in _OF_CALLS and each.boot == clock.boot())
+        latest = max(entries, key=lambda each: each.up_s, default=None)
+        if latest and latest.kind in ("call", "alarm"):
+            alarm = latest.detail.replace("_", " ") if latest.kind == "alarm" else None
+            self._call = alarm, time.monotonic() - (clock.up_s() - latest.up_s)
+
     async def news(self, within_s: float) -> None:
         """Returns as soon as there may be something new to show, and at the latest after `within_s`."""
         with contextlib.suppress(TimeoutError):
@@ -39,6 +50,12 @@ class Bulletin:
 
     def answer_call(self) -> None:
         self._call = None
+
+
+async def note(kept_path: Path, kind: str) -> None:
+    """Adds to the history. A full disk must not get in the way of a call or its answer."""
+    with contextlib.suppress(OSError, ValueError):
+        await asyncio.to_thread(log.append, kept_path, [log.now(kind)])
 
 
 class Tries:

@@ -55,6 +55,7 @@ class Chair:
         self._data_path = data_path
         self._listeners: list[Callable[[Message], None]] = []
         self._lost = asyncio.Event()  # set once, for each connection that ends
+        self.hears_calls = False  # the work under way asks nothing of the wearer
         self.status: Status | None = None  # None while the daemon is lost
         self.command: str | None = None  # the latest motion
         self.gesture: str | None = None
@@ -101,6 +102,21 @@ class Chair:
     async def read_park(self) -> Status:
         return self._noted(await self._ask(Request("read_park"), _STORE_S))
 
+    async def attend(self, who: str) -> Status:
+        return self._noted(await self._ask(Request("attend", who)))
+
+    async def leave(self, who: str) -> Status:
+        return self._noted(await self._ask(Request("release", who)))
+
+    @contextlib.contextmanager
+    def hearing_calls(self) -> Iterator[None]:
+        """For the last part of some locked work, in which the wearer only waits, and so may call for help."""
+        self.hears_calls = True
+        try:
+            yield
+        finally:
+            self.hears_calls = False
+
     async def while_locked(self, work: Callable[[], Coroutine[Any, Any, T]]) -> T:
         """Starts `work` once the chair has confirmed that it is held, and cancels it when that is in doubt.
 
@@ -133,8 +149,12 @@ class Chair:
     async def _hold(self) -> None:
         if self.status is None:  # we could not see a restart, which would forget the hold
             raise NoDaemon("the daemon is not being followed")
-        status = await self._ask(Request("hold"))
-        if not (status.held and status.state == "locked"):
+        if self.hears_calls:  # a call passes through the state "arming"
+            locked = (await self._ask(Request("attend", "work"))).attended
+        else:
+            status = await self._ask(Request("hold"))
+            locked = status.held and status.state == "locked"
+        if not locked:
             raise NoDaemon("the daemon did not lock")
 
     async def _keep_held(self, asked_s: float, lost: asyncio.Event) -> None:

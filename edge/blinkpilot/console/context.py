@@ -41,6 +41,7 @@ class Context:
         self.bulletin = Bulletin()
         self.activities = Activities(self.chair)
         self.watched_s = time.monotonic()  # when someone was last given the state
+        self.pages = 0  # that are following the feed
         self.keys: tuple[str, float] = ("none", 0.0)  # the game's, and when we last heard of them
         self._changing = asyncio.Lock()
         self._in_use: tuple[object, Config] = (None, config)

@@ -14,10 +14,13 @@ HOLD_S = 5.0  # a hold lasts this long unless it is renewed
 
 
 class Request(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
-    """Each gets one Reply. `watch` also brings Status and events from then on, and `samples` brings Samples too."""
+    """Each gets one Reply. `watch` also brings Status and events from then on, and `samples` brings Samples too.
 
-    do: Literal["status", "watch", "samples", "stop", "hold", "release", "cue", "reload", "park", "read_park"]
-    label: str = ""  # of a cue
+    Under `hold` no blink has any effect. `attend` keeps it locked for as long, but the wearer can call for help.
+    """
+
+    do: Literal["status", "watch", "samples", "stop", "hold", "attend", "release", "cue", "reload", "park", "read_park"]
+    label: str = ""  # of a cue, or of whoever attends and releases
     id: int = 0  # returned in the reply. What needs the disk is answered late, so that it keeps no stop waiting.
 
 
@@ -52,6 +55,8 @@ class Status(msgspec.Struct, frozen=True, kw_only=True, tag_field="event", tag="
     drive: dict[str, Any] = {}  # the [drive] table in use
     speech: bool = False
     gestures: tuple[str, ...] = ()  # the bundles of taught ones
+    attended: bool = False
+    failure: Fault | None = None  # of an output, for as long as it lasts
 
 
 class Reply(msgspec.Struct, frozen=True, tag_field="event", tag="reply"):

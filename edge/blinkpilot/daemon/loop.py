@@ -48,6 +48,7 @@ class ControlLoop:
         self.ended = False
         self.held = False
         self.parked = False
+        self.attended = False  # to the session, a park
         self.trouble: faults.Trouble | None = None  # one that lasts until it is mended
         self.on_chunk: Callable[[Chunk, Samples], None] | None = None
         self._freshness = Freshness()
@@ -79,7 +80,8 @@ class ControlLoop:
     def read_conditions(self) -> None:
         inputs = self._rig.inputs()
         blocked, trouble = tuple(sorted(inputs.blocked)), self.trouble and (self.trouble.reason, self.trouble.advice)
-        conditions = Conditions(inputs.stop_open, self.held, blocked, inputs.failure, self.parked, trouble)
+        parked = self.parked or self.attended
+        conditions = Conditions(inputs.stop_open, self.held, blocked, inputs.failure, parked, trouble)
         if conditions != self.session.conditions:
             self.apply(Imposed(conditions))
 

@@ -22,6 +22,7 @@ class Requests:
         self._parking, self._reloading = parking, reloading
         self._watchers: dict[Peer, str] = {}
         self._holds: dict[Peer, float] = {}  # and when each lapses
+        self._attending: dict[str, float] = {}  # the same, by label
         self._status_due_s = 0.0
         loop.on_chunk = self._see
 
@@ -30,7 +31,8 @@ class Requests:
         self._reloading.collect()
         for _ in range(len(self._server.requests)):
             self._carry_out(*self._server.requests.popleft(), now_s)
-        if self._loop.held:
+        if self._loop.held or self._loop.attended:
+            self._attending = {who: lapse_s for who, lapse_s in self._attending.items() if lapse_s > now_s}
             self._holds = {peer: lapse_s for peer, lapse_s in self._holds.items() if lapse_s > now_s}
             self._hold()
         if self._watchers and now_s >= self._status_due_s:
@@ -61,8 +63,11 @@ class Requests:
                 loop.stop(faults.STOP_REQUEST)
             case "hold":
                 self._holds[peer] = now_s + HOLD_S
+            case "attend":
+                self._attending[request.label] = now_s + HOLD_S
             case "release":
                 self._holds.pop(peer, None)
+                self._attending.pop(request.label, None)
             case "cue" if not loop.held:  # it would sound like an arming prompt, and could coax an answer to one
                 return reply("a cue needs the chair to be held. Send `hold` first.")
             case "cue":
@@ -82,6 +87,8 @@ class Requests:
         self._server.answer(peer, request, Reply(request.id, error, self._board.status()))
 
     def _hold(self) -> None:
-        if (held := bool(self._holds or self._reloading.pending or self._loop.ended)) != self._loop.held:
-            self._loop.held, self._status_due_s = held, 0.0
-            self._loop.read_conditions()
+        loop = self._loop
+        wanted = bool(self._holds or self._reloading.pending or loop.ended), bool(self._attending)
+        if wanted != (loop.held, loop.attended):
+            (loop.held, loop.attended), self._status_due_s = wanted, 0.0
+            loop.read_conditions()

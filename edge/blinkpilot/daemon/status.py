@@ -8,6 +8,7 @@ import msgspec
 from blinkpilot.control.protocol import Status
 from blinkpilot.daemon.loop import ControlLoop
 from blinkpilot.events import Event, Fault, LinkState, Notice
+from blinkpilot.session import faults
 from blinkpilot.stream import Chunk
 
 
@@ -36,7 +37,7 @@ class StatusBoard:
 
     def status(self) -> Status:
         loop, session = self._loop, self._loop.session
-        config, info = session.config, session.info
+        config, info, failure = session.config, session.info, session.conditions.failure
         return Status(
             t=session.t,
             state=session.state,
@@ -59,7 +60,7 @@ class StatusBoard:
             scan_s=config.drive.scan_s,
             dry_run=self._dry_run,
             counts=asdict(loop.link.counts),
-            parked=session.conditions.parked,
+            parked=loop.parked,
             stop_switch=session.conditions.stop_switch,
             prompt=session.prompt,
             notices=tuple(self._notices.values()),
@@ -68,4 +69,6 @@ class StatusBoard:
             drive=msgspec.structs.asdict(config.drive),
             speech=config.outputs.speech,
             gestures=config.gestures,
+            attended=loop.attended,
+            failure=Fault(session.t, *faults.output_failure(failure), lasting=True) if failure else None,
         )

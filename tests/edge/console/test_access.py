@@ -118,7 +118,8 @@ def test_the_manual_lists_every_route_and_the_socket_has_no_way_to_drive():
     listed = {f"{method} /api{path}" for methods, path in rows for method in methods.split(",")}
     assert listed == {f"{r.method} " + re.sub(r"\{(\w+).*\}", lambda m: m[1].upper(), r.path) for r in ROUTES}
     requests = set(get_args(Request.__annotations__["do"]))
-    assert requests == {"status", "watch", "samples", "stop", "hold", "release", "cue", "reload", "park", "read_park"}
+    locking = {"stop", "hold", "attend", "release", "park", "read_park"}
+    assert requests == {"status", "watch", "samples", "cue", "reload", *locking}
 
 
 def test_no_route_arms_or_drives(site):

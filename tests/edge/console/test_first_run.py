@@ -37,6 +37,7 @@ def pair_and_fit(page, site):
     follow(page, "Next: Fit the headset")
     expect(page.get_by_text("Adjust the left ear.")).to_be_visible()
     expect(page.locator("main")).not_to_contain_text("TP9")
+    expect(page.get_by_text("It stays locked while this step is open.")).to_be_visible()
     site.headset.loose.clear()
     expect(page.get_by_text("The headset fits.")).to_be_visible()
     follow(page, "Next: Calibrate")

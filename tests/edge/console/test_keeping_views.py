@@ -18,14 +18,19 @@ def test_a_carer_lowers_a_speed_and_reorders_the_menu_and_sees_what_differs(site
     unfold(page, "Speeds")
     expect(page.get_by_role("button", name="More: Forward speed")).to_be_disabled()
     tap(page, "Less: Forward speed")
+    unfold(page, "Cruising")
+    expect(page.get_by_text("only whoever installed Blinkpilot can allow it")).to_be_visible()
     unfold(page, "Menu")
     tap(page, "Earlier: left")
     page.get_by_role("checkbox", name="Reverse").uncheck()
     unfold(page, "Speech and phrases")
     tap(page, "Add a phrase")
     page.keyboard.insert_text(MARKUP)
-    tap(page, "Save")
+    saves = []
+    page.on("request", lambda request: request.method == "PATCH" and saves.append(request))
+    page.get_by_role("button", name="Save").evaluate("save => { save.click(); save.click() }")
     expect(page.get_by_role("row", name="Forward speed 50 % 45 %")).to_be_visible()
+    assert len(saves) == 1
     assert site.status().drive["menu"] == ["left", "forward", "right", "lock"]
     expect(page.get_by_role("cell", name=MARKUP)).to_be_visible()
 

@@ -83,6 +83,10 @@ def test_notices_and_faults_are_put_in_a_carers_words(page, site):
     expect(page.get_by_text("Switch it on. If the trouble goes on, ask whoever installed")).to_be_visible()
     assert not re.search("chair|move|motor", page.inner_text("body"))  # it is a switch box
 
+    feed.chair |= {"connected": False, "fault_is_the_headsets": False, "failure": {"reason": "no port", "advice": ""}}
+    expect(page.get_by_text("It has lost control of a motor or a switch.")).to_be_in_viewport()
+    expect(page.get_by_text("It reconnects by itself.")).to_be_visible()
+
     sources = Path(blinkpilot.__file__).parent.rglob("*.py")
     nodes = (node for path in sources if SHELL.search(text := path.read_text()) for node in ast.walk(ast.parse(text)))
     texts = [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]

@@ -33,6 +33,7 @@ def test_no_request_arms_or_drives(chair):
         "samples",
         "stop",
         "hold",
+        "attend",
         "release",
         "cue",
         "reload",

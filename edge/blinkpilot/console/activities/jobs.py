@@ -71,7 +71,8 @@ async def fit(context: Context, activity: Activity, arguments: list[str | Path],
 
     activity.show("work", text="Starting. The wearer can rest now…")
     try:
-        await run_command([*arguments, *context.config_arguments, "-o", model, "--json"], hear)
+        with context.chair.hearing_calls():
+            await run_command([*arguments, *context.config_arguments, "-o", model, "--json"], hear)
     except BlinkpilotError as error:
         raise without_folder(error, context.recordings.path) from None
     return result

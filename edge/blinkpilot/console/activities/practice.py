@@ -9,8 +9,8 @@ from msgspec.structs import replace
 from blinkpilot.config import Config
 from blinkpilot.console.activities.courses import TARGETS, course_for
 from blinkpilot.console.activities.tally import Tally
-from blinkpilot.console.activity import Activity, signal_from
-from blinkpilot.console.bulletin import Remarks, menu_view, prompt_view
+from blinkpilot.console.activity import UNWATCHED_S, Activity, signal_from
+from blinkpilot.console.bulletin import Remarks, menu_view, note, prompt_view
 from blinkpilot.console.context import Context
 from blinkpilot.console.live import stream_of
 from blinkpilot.console.progress import PracticeScore, add_practice_score, mark_step, practice_scores
@@ -25,7 +25,6 @@ from blinkpilot.stream import StreamInfo
 
 # The wearer cannot arm the real chair during practice, so a forgotten one must end by itself.
 LONGEST_S = 15 * 60.0
-UNWATCHED_S = 15.0
 
 
 async def practise(context: Context, activity: Activity) -> dict[str, Any]:
@@ -98,6 +97,8 @@ class _Practice:
         for event in events:
             if isinstance(event, Prompt):
                 await self._context.chair.cue(event.gesture)
+            elif isinstance(event, Call):
+                await note(self._context.kept_path, "call")
 
     def _hear(self, event: Event) -> None:
         for listener in (self.course, self.tally, self._remarks):

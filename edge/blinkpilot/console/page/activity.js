@@ -19,14 +19,18 @@ const KINDS = {
   adapt: ["The game", "game"],
   play: ["The game", "game"],
 };
+const DOUBLE_TAP_MS = 500;
 const PITCH_HZ = { tick: 440, cue: 880, forward: 1047, left: 784, right: 659, reverse: 523, lock: 330 };
 
 export const titleOf = (activity) => KINDS[activity.kind][0];
 export const homesOf = (activity) => KINDS[activity.kind].slice(1);
 
-export function startActivity(order) {
+/** It settles late, so that the second of two quick taps finds its button still busy. */
+export async function startActivity(order) {
   clearNotice();
-  return attempt(() => request("POST", "activity", order));
+  const started = await attempt(() => request("POST", "activity", order));
+  await new Promise((resolve) => setTimeout(resolve, DOUBLE_TAP_MS));
+  return started;
 }
 
 export const endActivity = () => attempt(() => request("DELETE", "activity"));
@@ -79,6 +83,14 @@ const withoutCommands = ({ message, figures = [], ...rest }) => ({
   figures: figures.map((figure) => (Array.isArray(figure) ? figure : forCarer(figure))),
 });
 
+function lockWords({ kind }, chair) {
+  if (!chair?.held && !chair?.attended) return "Locking…";
+  const locked = "The real one stays locked.";
+  if (!chair.calls) return locked;
+  if (!chair.held) return `${locked} The wearer can call for help.`;
+  return `${locked} Stay close: ${kind === "practice" ? "a call shows here, but rings no bell" : "the wearer cannot call for help"}.`;
+}
+
 let dismissed; // the activity whose outcome has been read
 
 /**
@@ -94,7 +106,7 @@ export function activityPanel(home, idle, { steps = {}, offers = () => [], ended
   let step;
 
   function showRunning(activity, chair) {
-    refill(lock, chair?.held ? "The real one stays locked." : "Locking…");
+    refill(lock, lockWords(activity, chair));
     refill(title, titleOf(activity));
     refill(body, [activity.id, activity.step], () => (step = makers[activity.step]()).element);
     step.update(activity.detail);

@@ -8,6 +8,7 @@ import { ago } from "./words.js";
 
 const SIREN_HZ = [988, 740];
 const NOTE_MS = 600;
+const ANSWER_MS = 5000;
 const age = h("span", { "aria-hidden": "true" }); // a screen reader would repeat the whole alert each minute
 let siren;
 
@@ -22,7 +23,7 @@ function startSiren() {
 const alertOf = ({ alarm }) => [
   h("p.big.row.centred.line", icon("help"), alarm ? "Check on the wearer" : "The wearer needs help"),
   h("p", alarm && `Alarm: ${alarm}. `, age),
-  button("", "I am on my way", () => attempt(() => request("DELETE", "call"))),
+  button("", "I am on my way", () => attempt(() => request("DELETE", "call", undefined, ANSWER_MS))),
 ];
 
 export function reviseCall(call) {

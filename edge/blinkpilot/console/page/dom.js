@@ -114,8 +114,15 @@ export function choices(legend, options, ticked, layout = "") {
 /** Unlike `disabled`, this lets a button keep the keyboard's focus. */
 export const enable = (button, enabled) => button.setAttribute("aria-disabled", String(!enabled));
 
+/** While the promise that `action` gives is pending, another tap does nothing. */
 export function button(selector, content, action, attributes = {}) {
-  const onclick = () => element.getAttribute("aria-disabled") !== "true" && action();
+  let busy = false;
+  function onclick() {
+    if (busy || element.getAttribute("aria-disabled") === "true") return;
+    const result = action();
+    busy = result instanceof Promise;
+    if (busy) result.finally(() => (busy = false));
+  }
   const element = h(`button${selector}`, { type: "button", onclick, ...attributes }, content);
   return element;
 }

@@ -32,6 +32,7 @@ export function instruction(chair) {
   if (state === "arming") return quiet("eye", "Keep still", "Wait for the prompt");
   if (state === "armed") return quiet("unlock", "Keep still", "The menu is coming");
   if (parked) return quiet("park", "Parked", ready && chair.calls ? `${first} for help` : "A carer can release it");
+  if (chair.attended) return quiet("lock", "Locked", ready && chair.calls ? `${first} for help` : "A carer is busy with it");
   if (!ready) return quiet("warn", "Not ready", "Waiting for a good signal");
   return menu.length
     ? quiet("lock", "Locked", `${first} to begin`)

@@ -1,6 +1,7 @@
 // Switches between the views, and keeps what surrounds them up to date.
 
 import { soundActivity } from "./activity.js";
+import { attend } from "./attending.js";
 import { keepAwake } from "./awake.js";
 import { reviseBanners } from "./banners.js";
 import { reviseCall } from "./call.js";
@@ -61,6 +62,7 @@ function render() {
   reviseBanners(state);
   keepAwake(current.name === "wearer" || Boolean(activity?.running));
   refill(find("#state"), [lost, chair && stateWords(chair)], () => stateChip(chair, lost));
+  attend(Boolean(chair && current.view?.attends));
   soundActivity(activity);
   keepTime(state);
   current.view?.update(state);

@@ -48,7 +48,7 @@ export function pairingPanel() {
 
   const showInUse = () =>
     request("GET", "headset").then(
-      ({ address }) => fill(inUse, placeOf(address ?? "")),
+      ({ address }) => fill(inUse, placeOf(address ?? "").replace(/^\/dev\/.*/, "")),
       () => {},
     );
   showInUse();

@@ -19,7 +19,7 @@ const SETTINGS = {
   turn_s: time("Longest turn", "", 0.2),
   reverse_s: time("Longest reverse"),
   cruise_s: {
-    ...time("Longest run with check-ins", "While this is on, it replaces the longest forward motion.", 5),
+    ...time("Longest cruise", "It replaces the longest forward motion. Lower it all the way for off.", 5),
     text: (value) => (value ? seconds(value) : "off"),
   },
   check_s: time("Time between check-ins"),

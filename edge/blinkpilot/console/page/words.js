@@ -42,9 +42,10 @@ const MOTIONS = {
 };
 
 /** How a chair's state, real or on screen, is shown: a tone, an icon and a title. */
-export function stateWords({ state, command, parked }) {
+export function stateWords({ state, command, parked, attended, stop_switch }) {
   if (parked && state === "locked") return { tone: "calm", shape: "park", title: "Parked" };
   if (state === "locked") return { tone: "calm", shape: "lock", title: "Locked" };
+  if (state === "arming" && (parked || attended || stop_switch)) return { tone: "warn", shape: "help", title: "Calling" };
   if (state === "arming") return { tone: "warn", shape: "eye", title: "Arming" };
   if (state === "keyboard") return { tone: "calm", shape: "keyboard", title: "Keyboard" };
   if (state === "armed") return { tone: "good", shape: "unlock", title: "Armed" };
@@ -84,7 +85,7 @@ export const sensorAt = (channel) =>
 export const sensorWords = (channel) => sensorAt(channel)?.[0] ?? `sensor ${channel}`;
 
 const NEEDS_A_SHELL =
-  /`blinkpilot|\b(sudo|ssh|bluetoothctl|systemctl|journalctl|pip install)\b|\s--[a-z]|\s\[[a-z.]+\]|\bsource\.[a-z]/;
+  /`blinkpilot|\b(sudo|ssh|bluetoothctl|systemctl|journalctl|pip install|dialout)\b|\s--[a-z]|\s\[[a-z.]+\]|\bsource\.[a-z]/;
 const ASK_THE_MAKER = "If the trouble goes on, ask whoever installed Blinkpilot.";
 
 /** The daemon's messages are also for makers. This leaves out the sentences that need a shell. */

@@ -1,6 +1,8 @@
 """Starting and ending activities. Each kind of order is a class, which carries itself out."""
 
 import asyncio
+import time
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -128,7 +130,12 @@ async def start(request: web.Request) -> web.Response:
     context = request.app[CONTEXT]
     order: Order = await body_of(request, ORDERS)
     kind = str(order.__struct_config__.tag)
-    return answer(context.activities.start(kind, lambda activity: order.carry_out(context, activity)), 202)
+    on_a_page = context.pages > 0  # a script need not watch what it starts
+
+    def unwatched_s() -> float:
+        return time.monotonic() - context.watched_s if on_a_page else 0.0
+
+    return answer(context.activities.start(kind, partial(order.carry_out, context), unwatched_s), 202)
 
 
 @routes.delete("/api/activity")

@@ -5,7 +5,9 @@ import contextlib
 
 from aiohttp import web
 
+from blinkpilot.console.activity import Busy
 from blinkpilot.console.routes import CONTEXT, answer
+from blinkpilot.console.system.stillness import is_moving
 from blinkpilot.control.client import NoDaemon
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.storage.park import mark_parked, unmark_parked
@@ -39,3 +41,16 @@ async def release(request: web.Request) -> web.Response:
         if was_parked:  # or a restart would release a chair that the carer was told is still parked
             await asyncio.to_thread(mark_parked, folder)
         raise
+
+
+@routes.put("/api/attendance")
+async def attend(request: web.Request) -> web.Response:
+    """A park of a few seconds, which a page renews while a carer's hands are on the headset."""
+    if is_moving(request.app[CONTEXT]):
+        raise Busy("It is moving. Wait until it stops, or tap STOP.")
+    return answer({"attended": (await request.app[CONTEXT].chair.attend("page")).attended})
+
+
+@routes.delete("/api/attendance")
+async def leave(request: web.Request) -> web.Response:
+    return answer({"attended": (await request.app[CONTEXT].chair.leave("page")).attended})

@@ -9,7 +9,7 @@ import msgspec
 from aiohttp import web
 
 from blinkpilot.config import Config
-from blinkpilot.console.bulletin import menu_view, prompt_view
+from blinkpilot.console.bulletin import menu_view, note, prompt_view
 from blinkpilot.console.catalogue import title_of
 from blinkpilot.console.context import Context
 from blinkpilot.console.live import channel_to_show, stream_of
@@ -19,6 +19,7 @@ from blinkpilot.control.protocol import Status
 from blinkpilot.drive.settings import ScanSeconds
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.pipeline.frontend import blink_columns
+from blinkpilot.session import faults
 from blinkpilot.tomlfile import Section
 
 routes = web.RouteTableDef()
@@ -27,11 +28,14 @@ _IDLE_EVERY_S, _ACTIVE_EVERY_S = 0.3, 0.05  # at the longest: news goes out at o
 _STALLED_S = 5.0
 _SCAN = get_args(ScanSeconds)[1]
 _BOUNDS = {"sensitivity": (0, 1), "scan_s": (_SCAN.ge, _SCAN.le)}
+_ASKED_FOR = (faults.STOP_REQUEST.reason, faults.MODEL_CHANGE.reason)
 _PASSED_ON = (
     "state",
     "offer",
     "ready",
     "held",
+    "attended",
+    "failure",
     "connected",
     "channels",
     "contact",
@@ -63,7 +67,10 @@ async def stop(request: web.Request) -> web.Response:
 
 @routes.delete("/api/call")
 async def answer_call(request: web.Request) -> web.Response:
-    request.app[CONTEXT].bulletin.answer_call()
+    context = request.app[CONTEXT]
+    if context.bulletin.call():
+        context.bulletin.answer_call()
+        await note(context.kept_path, "answered")
     return answer({"call": None})
 
 
@@ -80,11 +87,14 @@ async def feed(request: web.Request) -> web.WebSocketResponse:
     """
     socket = web.WebSocketResponse(heartbeat=_STALLED_S, timeout=0.5, compress=False, max_msg_size=1024)
     await socket.prepare(request)
-    sender = asyncio.create_task(_send_states(socket, request.app[CONTEXT]))
+    context = request.app[CONTEXT]
+    sender = asyncio.create_task(_send_states(socket, context))
+    context.pages += 1
     try:
         async for _ in socket:  # a page has nothing to say here; reading answers pings, and sees it leave
             pass
     finally:
+        context.pages -= 1
         sender.cancel()
     return socket
 
@@ -121,6 +131,7 @@ def _chair(context: Context) -> dict[str, Any] | None:
         "command": chair.command if status.state == "moving" else None,
         "gesture": chair.gesture,
         "fault": fault and {"reason": fault.reason, "advice": fault.advice, "age_s": age_s},
+        "fault_is_the_headsets": bool(fault and not fault.lasting and fault.reason not in _ASKED_FOR),
         "model_title": title_of(status.model),
         "bounds": _BOUNDS,
         **context.bulletin.remarks.view(status.t),

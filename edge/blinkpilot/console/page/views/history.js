@@ -41,6 +41,7 @@ const WORDS = {
   stop_request: () => ["A stop was asked for"],
   action: ({ detail }) => [`Switched on: ${detail}`],
   call: () => ["Called for help"],
+  answered: () => ["A carer answered"],
   alarm: ({ detail }) => [`Alarm: ${detail.replaceAll("_", " ")}`],
   fault: ({ detail, advice }) => [`Problem: ${forCarer(detail)}`, forCarer(advice)],
   parked: () => ["Parked"],

@@ -10,13 +10,21 @@ import { capital } from "../words.js";
 
 const GROUPS = {
   Speeds: ["forward_speed", "turn_speed", "reverse_speed", "ramp_s"],
-  "Length of motions": ["forward_s", "turn_s", "reverse_s", "cruise_s", "check_s", "bear_s"],
+  "Length of motions": ["forward_s", "turn_s", "reverse_s", "bear_s"],
+  Cruising: ["cruise_s", "check_s"],
   Timings: ["scan_s", "answer_s", "quiet_s", "idle_s"],
   Gestures: ["arm", "go", "sensitivity"],
   Menu: ["menu", "keyboard"],
   "Speech and phrases": ["speech", "phrases"],
 };
 const PRESETS = { usual: "Usual", slower: "Slower", slowest: "Slowest" };
+
+const cruisingNote = (allowed) =>
+  h(
+    "p.soft.small",
+    "With cruising on, forward goes on for as long as the wearer answers each check-in with one blink.",
+    !allowed && " It is off, and only whoever installed Blinkpilot can allow it.",
+  );
 
 function control(key, sheet, set) {
   const value = sheet.values[key];
@@ -88,13 +96,15 @@ export function open() {
       bar.hidden = !Object.keys(draft).length;
     };
     const keys = GROUPS[title].filter((key) => sheet.useful.includes(key));
+    const remark = title === "Cruising" && sheet.useful.includes("forward_s") && cruisingNote(keys.length > 0);
     const part = folded(
       title,
+      remark,
       keys.map((key) => control(key, sheet, edit(key))),
     );
     part.open = opened.has(title);
     part.addEventListener("toggle", () => (part.open ? opened.add(title) : opened.delete(title)));
-    return keys.length > 0 && part;
+    return (keys.length > 0 || remark) && part;
   }
 
   function paceCard(sheet) {

@@ -1,6 +1,7 @@
 // The first run, from nothing to driving, a step at a time. Each step can be opened again, and two make the daily check.
 
 import { activityPanel } from "../activity.js";
+import { attendanceNote } from "../attending.js";
 import { calibrationCard, useButton } from "../calibration.js";
 import { h, refill } from "../dom.js";
 import { fitPanel } from "../fit.js";
@@ -108,7 +109,23 @@ function overview() {
   };
 }
 
+/** For the steps in which a carer handles the headset, and so makes signals that look like blinks. */
+function attended(view) {
+  const lock = attendanceNote();
+  return {
+    ...view,
+    attends: true,
+    element: h("div.stack", lock.element, view.element),
+    update(state) {
+      lock.element.hidden = Boolean(state.activity?.running);
+      lock.update(state);
+      view.update(state);
+    },
+  };
+}
+
 export function open(name, signal) {
-  if (name === "daily") return daily(signal);
+  if (name === "daily") return attended(daily(signal));
+  if (name === "pair" || name === "fit") return attended(step(name, signal));
   return NAMES.includes(name) ? step(name, signal) : overview();
 }

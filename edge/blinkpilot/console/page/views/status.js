@@ -22,6 +22,18 @@ const RESTARTS = {
   },
 };
 
+const FAILURE = {
+  tone: "bad",
+  title: "It has lost control of a motor or a switch.",
+  message: "It stays locked until that is mended.",
+  next: "Check that every cable is plugged in. If this stays, call whoever installed Blinkpilot.",
+};
+const STOP_SWITCH = {
+  reason: "The stop switch is pressed.",
+  advice: "Release it. If it is released, a wire is broken: call whoever installed Blinkpilot.",
+};
+const NO_HEADSET = "Switch it on, charge it and bring it closer. It reconnects by itself.";
+
 const isBlocked = (chair) => !chair.ready && !chair.held;
 const isPressing = (chair) =>
   chair.restarted === "crash" || (chair.fault && (isBlocked(chair) || chair.fault.age_s < 60));
@@ -30,6 +42,8 @@ function explanation(chair) {
   if (chair.held) return "This page is keeping it locked. For now the wearer can neither arm it nor call for help.";
   if (chair.parked)
     return `It stays locked until you release it.${chair.calls ? " The wearer can still call for help." : ""}`;
+  if (chair.attended)
+    return `It stays locked while it is being set up.${chair.calls ? " The wearer can still call for help." : ""}`;
   if (chair.state === "moving") return "Two blinks stop it.";
   if (chair.state === "armed") return `To take what is on offer: ${chair.go.toLowerCase()}.`;
   if (chair.state === "arming") return "The wearer keeps still, and answers each prompt.";
@@ -71,7 +85,9 @@ function battery(percent) {
 }
 
 /** What lasts until a carer sees to it. */
-const warnings = ({ trouble, notices }) => [
+const warnings = ({ failure, stop_switch, trouble, notices }) => [
+  failure && h("div.card", verdict({ ...FAILURE, figures: [troubleWords(failure).title] })),
+  stop_switch && noticeNote(STOP_SWITCH),
   trouble && noticeNote(trouble, h("a.button", { href: "#settings" }, "Settings")),
   notices.map((notice) => noticeNote(notice)),
 ];
@@ -84,8 +100,10 @@ function problems(chair) {
 
 function problem(chair) {
   const { title, advice } = troubleWords(chair.fault);
-  if (!chair.connected)
-    return verdict({ tone: "warn", title: "The headset is not connected.", next: advice, figures: [title] });
+  if (!chair.connected) {
+    const why = chair.fault_is_the_headsets ? { next: advice, figures: [title] } : { next: NO_HEADSET };
+    return verdict({ tone: "warn", title: "The headset is not connected.", ...why }, h("a.button", { href: "#setup/pair" }, "Pair a headset"));
+  }
   const message = chair.fault.age_s == null ? "Earlier." : `${capital(ago(chair.fault.age_s))}.`;
   return verdict({ tone: isBlocked(chair) ? "warn" : "calm", title, message, next: advice });
 }
@@ -111,7 +129,7 @@ export function open() {
       refill(top, chair && [stateWords(chair), chair.offer, explanation(chair)], () => hero(chair));
       refill(todo, ticks && chair && duty(ticks, chair), (words) => words && entry(...words));
       todo.classList.toggle("first", Boolean(ticks && Object.keys(ticks).length === 0));
-      refill(notices, chair && [chair.trouble, chair.notices], () => chair && warnings(chair));
+      refill(notices, chair && [chair.failure?.reason, chair.stop_switch, chair.trouble?.reason, chair.notices], () => chair && warnings(chair));
       refill(link, chair?.connected, (up) => (chair ? LINK[up]() : "Not known"));
       refill(charge, chair && [chair.battery_percent], () => (chair ? battery(chair.battery_percent) : "Not known"));
       refill(model, chair?.model_title ?? "Not known");

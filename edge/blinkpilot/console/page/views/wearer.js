@@ -38,7 +38,7 @@ function followCall() {
   let [wasCalling, answeredMs] = [false, -Infinity];
   return ({ call, lost }) => {
     if (wasCalling && !call) answeredMs = performance.now();
-    wasCalling = Boolean(call) && lost !== "console"; // a console that restarts forgets the call, which is no answer
+    wasCalling = Boolean(call) && lost !== "console"; // a power cut ends the call, and is no answer
     return !call && performance.now() < answeredMs + ANSWER_SHOWN_MS && "A carer is on the way.";
   };
 }
