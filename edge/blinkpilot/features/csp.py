@@ -7,7 +7,7 @@ from msgspec import Meta
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features.covariance import POWER_FLOOR_UV2, stack_of
-from blinkpilot.features.statistics import STATISTICS, measure
+from blinkpilot.features.measures import STATISTICS, measure
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.stream import Floats
 from blinkpilot.tomlfile import Section, convert

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 from msgspec import Meta
 
-from blinkpilot.features.statistics import spectrum
+from blinkpilot.features.measures import spectrum
 from blinkpilot.models.recipe import Recipe
 from blinkpilot.stream import Floats
 from blinkpilot.tomlfile import Section, convert

@@ -8,7 +8,7 @@ from scipy import signal, stats
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features import Features
-from blinkpilot.features.statistics import STATISTICS, measure, spectrum
+from blinkpilot.features.measures import STATISTICS, measure, spectrum
 from blinkpilot.models.recipe import Part
 from blinkpilot.pipeline.settings import BlinkSettings
 from blinkpilot.pipeline.windows import Windows

@@ -1,7 +1,7 @@
 import numpy as np
 
 from blinkpilot.cli import main
-from blinkpilot.features.statistics import PUBLISHED, measure
+from blinkpilot.features.measures import PUBLISHED, measure
 from blinkpilot_trainer.cost.contenders import vectorised_statistics
 
 

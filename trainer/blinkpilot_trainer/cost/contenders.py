@@ -13,7 +13,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from blinkpilot.features import Features
-from blinkpilot.features.statistics import MODE_BINS
+from blinkpilot.features.measures import MODE_BINS
 from blinkpilot.gestures.choice import WindowRecogniser
 from blinkpilot.models.bundle import Bundle
 from blinkpilot.models.recipe import Part

@@ -11,7 +11,8 @@ from msgspec.structs import replace
 
 from blinkpilot.errors import BlinkpilotError
 from blinkpilot.features import Features
-from blinkpilot.features.statistics import SPECTRUM, STATISTICS, heading
+from blinkpilot.features.measures import STATISTICS
+from blinkpilot.features.statistics import SPECTRUM, heading
 from blinkpilot.files.tables.dialect import guard_formula
 from blinkpilot.models.recipe import Part, Recipe
 from blinkpilot.storage import replacing

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.features.statistics import STATISTICS
+from blinkpilot.features.measures import STATISTICS
 from blinkpilot.files.content import Content
 from blinkpilot.files.tables.dialect import Dialect, dialect_of, unguard_formula
 from blinkpilot.files.tables.table import heading_key

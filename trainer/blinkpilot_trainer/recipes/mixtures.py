@@ -6,7 +6,8 @@ from typing import Any
 from msgspec.structs import replace
 
 from blinkpilot.errors import BlinkpilotError
-from blinkpilot.features.statistics import PUBLISHED, SPECTRUM
+from blinkpilot.features.measures import PUBLISHED
+from blinkpilot.features.statistics import SPECTRUM
 from blinkpilot.models.recipe import Part, Recipe
 
 _BANDS = {name[0]: name for name in ("raw", "delta", "theta", "alpha", "beta", "gamma")}

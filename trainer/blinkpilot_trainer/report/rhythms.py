@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from blinkpilot.features.measures import spectrum
 from blinkpilot.features.rhythms import MEASURES
 from blinkpilot.features.rhythms import build as build_rhythms
-from blinkpilot.features.statistics import spectrum
 from blinkpilot.models.recipe import Recipe
 from blinkpilot_trainer.data.source import Source
 from blinkpilot_trainer.report.hypnogram import MAX_RECORDINGS

@@ -12,7 +12,8 @@ import msgspec
 import numpy as np
 from msgspec import Meta
 
-from blinkpilot.features.statistics import SPECTRUM, STATISTICS
+from blinkpilot.features.measures import STATISTICS
+from blinkpilot.features.statistics import SPECTRUM
 from blinkpilot.models.recipe import BLINK_CHANNEL, Part, Recipe
 from blinkpilot.simulation.recordings import simulated_recording
 from blinkpilot.tomlfile import Section, convert

@@ -10,7 +10,7 @@ from blinkpilot.console.catalogue import list_models, switch_model, title_of
 from blinkpilot.console.folder import checked_name
 from blinkpilot.console.routes import CONTEXT, NAME, answer, body_of
 from blinkpilot.errors import BlinkpilotError, load_module
-from blinkpilot.features.statistics import PUBLISHED, STATISTICS
+from blinkpilot.features.measures import PUBLISHED, STATISTICS
 from blinkpilot.tomlfile import Section
 
 routes = web.RouteTableDef()
