@@ -127,7 +127,7 @@ def test_an_unplugged_port_fails_and_comes_back_stopped(rig, cable):
     cable.plug()
     rig.tick(2.5)
     assert rig.inputs().failure is None
-    assert cable.received() == b"\xaa" + STOP_BOTH * 2  # the one that was owed, and its refresh
+    assert cable.received() == b"\xaa" + STOP_BOTH + STOP_BOTH[8:]  # those that were owed, and a refresh
 
 
 @pytest.mark.parametrize(("name", "cause"), [("missing", "No such file"), ("file", "not a serial port")])
