@@ -44,7 +44,7 @@ class Folder:
 def checked_name(name: str) -> str:
     if not is_plain(name):
         raise BlinkpilotError(
-            f"That name cannot be used. A name has at most {MAX_NAME_BYTES} letters, no slash, "
+            f"That name cannot be used. A name has at most {MAX_NAME_BYTES} plain letters, no slash, "
             "and does not start with a dot."
         )
     return name

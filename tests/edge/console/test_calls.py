@@ -88,3 +88,14 @@ def test_a_wearer_who_is_being_fitted_calls_and_cannot_arm_and_the_call_outlasts
         assert not site.state()["call"]
         assert site.ask("PUT", "/api/attendance")["attended"]
         wait_until(lambda: not site.status().attended)  # nobody renews it
+
+
+@pytest.mark.slow
+def test_closing_the_page_ends_a_calibration_and_gives_the_wearer_their_call_back(site, page):
+    page.goto(f"{site.url}#setup/calibrate")
+    expect(page.locator("#state")).to_contain_text("Locked")
+    tap(page, "Calibrate")
+    expect(page.get_by_text("the wearer cannot call for help")).to_be_visible()
+    page.goto("about:blank")
+    wait_until(lambda: not site.status().held)
+    assert site.outcome()["title"] == "It ended by itself."

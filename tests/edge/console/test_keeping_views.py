@@ -36,6 +36,24 @@ def test_a_carer_lowers_a_speed_and_reorders_the_menu_and_sees_what_differs(site
 
 
 @pytest.mark.slow
+def test_settings_tell_the_truth_when_one_is_cut_down_and_when_the_daemon_is_dead(site, page):
+    site.ask("PATCH", "/api/settings", {"scan_s": 5.5})
+    page.goto(f"{site.url}#settings")
+    unfold(page, "Timings")
+    tap(page, "Less: Time before it locks itself")
+    tap(page, "Save")
+    expect(page.locator("#notice")).to_contain_text("“Time for each menu item” is only 4.8 s")
+    site.daemon.kill()
+    site.daemon.wait()
+    expect(page.locator("#lost")).to_contain_text("No connection")
+    assert site.ask("GET", "/api/settings")["values"]["idle_s"] == 25
+    tap(page, "STOP")
+    expect(page.locator("#stop-result")).to_contain_text("NOT confirmed")
+    site.start_daemon()
+    expect(page.locator("#stop-result")).to_be_empty()
+
+
+@pytest.mark.slow
 def test_damaged_settings_are_reset_and_every_control_is_accessible(site, page):
     (site.data / "choices.json").write_text("{")
     restart(site)
@@ -54,9 +72,11 @@ def test_damaged_settings_are_reset_and_every_control_is_accessible(site, page):
 @pytest.mark.slow
 def test_a_motion_is_marked_as_not_meant_and_what_is_logged_stays_text(site, page):
     log.append(site.data, [log.now("motion", "reverse"), log.now("fault", MARKUP), log.now("of a later release")])
+    log.append(site.data, [log.now("fault", "cannot open /dev/rfcomm0: No such file or directory")])
     page.goto(f"{site.url}#history")
     unfold(page, "Everything that happened")
     expect(page.get_by_text(f"Problem: {MARKUP}")).to_be_visible()
+    expect(page.locator("main")).not_to_contain_text("/dev/")
     tap(page, "That was not meant")
     expect(page.locator("li", has_text="Moved: reverse").locator(".chip")).to_have_text("Not meant")
     check_accessible(page)

@@ -42,6 +42,7 @@ def test_the_wearers_screen_is_large_either_way_up_and_kept_awake(page, site):
     for chair, words, least_px in [
         (prompt, "Blink onceto keep going", 80),
         ({"state": "armed", "offer": "forward"}, "ForwardBlink three times to choose", 70),
+        ({"ready": False, "held": False, "failure": {}}, "Out of orderBlink three times for help", 40),
         ({"state": "armed", "offer": phrase, "menu": [phrase]}, phrase, 24),
     ]:
         feed.chair = {"ready": True, **chair}

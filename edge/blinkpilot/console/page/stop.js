@@ -7,15 +7,16 @@ const CONFIRM_WITHIN_MS = 2000;
 const SHOW_MS = 8000;
 const result = document.querySelector("#stop-result");
 let presses = 0;
-let confirmed = false;
+let [confirmed, failed] = [false, false];
 
 async function stop() {
   const press = ++presses; // every press is sent, but only the latest is reported
-  confirmed = false;
+  confirmed = failed = false;
   fill(result, note("warn", "Stopping…"));
   const answer = await request("POST", "stop", undefined, CONFIRM_WITHIN_MS).catch(() => null);
   if (press !== presses) return;
   if (!answer?.confirmed) {
+    failed = true;
     fill(result, note("bad", "Stop NOT confirmed.", " Use the stop switch now."));
     return;
   }
@@ -38,11 +39,12 @@ export function connectStop() {
   addEventListener("keydown", (event) => event.key === "Escape" && !event.repeat && stop());
 }
 
-let wasLocked = false;
+let [wasLocked, wasLost] = [false, false];
 
-/** Takes "Stopped" down when it may no longer be true. */
+/** Takes "Stopped" down when it may no longer be true, and "NOT confirmed" when it is back, and locked. */
 export function reviseStop(chair) {
   const locked = chair?.state === "locked";
   if (confirmed && wasLocked && !locked) fill(result);
-  wasLocked = locked;
+  if (failed && wasLost && locked) fill(result);
+  [wasLocked, wasLost] = [locked, !chair];
 }

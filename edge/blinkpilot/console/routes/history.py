@@ -71,7 +71,7 @@ async def not_meant(request: web.Request) -> web.Response:
     history = await asyncio.to_thread(lambda: happenings(log.read(folder)))
     candidates = [each for each in history if each.kind in _BY_THE_WEARER and wanted in (None, each.id)]
     if not candidates:
-        raise NotFound("The history holds no such arming, motion, switching or call.")
+        raise NotFound(f"The history holds no {'such ' * bool(wanted)}arming, motion, switching or call to mark.")
     await _written_since(folder, candidates[-1], asked_at)
     name = await asyncio.to_thread(kept.keep, folder, candidates[-1])
     await asyncio.to_thread(log.append, folder, [log.now("not_meant", name or "", about=candidates[-1].id)])

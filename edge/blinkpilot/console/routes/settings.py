@@ -1,16 +1,18 @@
 """The settings that may be changed in the field. No route passes a ceiling."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Literal
 
 from aiohttp import web
 
-from blinkpilot.choices import Choices
+from blinkpilot.choices import Choices, readable_choices
 from blinkpilot.choices.overlay import menu_items, overrides
 from blinkpilot.console import settings
 from blinkpilot.console.choosing import take_up
 from blinkpilot.console.context import Context
 from blinkpilot.console.routes import CONTEXT, answer, body_of
+from blinkpilot.errors import BlinkpilotError
 from blinkpilot.tomlfile import Section
 
 routes = web.RouteTableDef()
@@ -58,6 +60,9 @@ async def _revise(context: Context, revise: Callable[[Choices], Choices]) -> Non
 
 def _sheet(context: Context) -> dict[str, Any]:
     config, in_use, status = context.config, context.config_in_use(), context.chair.status
+    if status is None:  # what the daemon will take up when it starts
+        with suppress(BlinkpilotError):
+            in_use = readable_choices(context.kept_path).laid_over(config)
     return {
         "values": settings.values_of(in_use),
         "configured": settings.values_of(config),

@@ -27,6 +27,11 @@ const STOPS = {
   locked: "It was locked.",
 };
 
+function problemWords(reason) {
+  if (reason.startsWith("cannot open /dev/")) return "the headset is not connected";
+  return reason.startsWith("cannot send to the motor") ? "the motor's controller cannot be reached" : forCarer(reason);
+}
+
 const changedKeys = (keys) => keys.split(" ").map((key) => settingWords(key).title.toLowerCase());
 
 const WORDS = {
@@ -43,7 +48,7 @@ const WORDS = {
   call: () => ["Called for help"],
   answered: () => ["A carer answered"],
   alarm: ({ detail }) => [`Alarm: ${detail.replaceAll("_", " ")}`],
-  fault: ({ detail, advice }) => [`Problem: ${forCarer(detail)}`, forCarer(advice)],
+  fault: ({ detail, advice }) => [`Problem: ${problemWords(detail)}`, forCarer(advice)],
   parked: () => ["Parked"],
   released: () => ["Released"],
   changed: ({ detail }) => ["Settings changed", capital(changedKeys(detail).join(", "))],
@@ -72,7 +77,7 @@ function summary(day) {
   return [
     !day.sure && note("warn", "The date is not certain.", unsure),
     facts(rows.filter(([name, value]) => value || name === "Armings")),
-    day.faults > 1 && h("p.soft.small", `The commonest problem: ${forCarer(day.commonest_fault)}.`),
+    day.faults > 1 && h("p.soft.small", `The commonest problem: ${problemWords(day.commonest_fault)}.`),
   ];
 }
 

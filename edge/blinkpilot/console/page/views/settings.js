@@ -26,6 +26,9 @@ const cruisingNote = (allowed) =>
     !allowed && " It is off, and only whoever installed Blinkpilot can allow it.",
   );
 
+const shortened = (scan_s) =>
+  withTitles(`But scan_s is only ${settingWords("scan_s").text(scan_s)}, so that the whole menu is offered. Raise idle_s.`);
+
 function control(key, sheet, set) {
   const value = sheet.values[key];
   if (key === "arm") return fields.arming(value, set);
@@ -76,7 +79,7 @@ function modelCard(models, use) {
 export function open() {
   const [warning, body, bar] = [h("div.stack"), h("div.stack"), h("div.saving", { hidden: true })];
   const opened = new Set();
-  let draft = {};
+  let [draft, scan_s] = [{}];
 
   async function change(method, path, content, done) {
     try {
@@ -84,8 +87,10 @@ export function open() {
     } catch (error) {
       return notify("bad", withTitles(error.message));
     }
+    const wanted_s = method === "PATCH" && (content.scan_s ?? scan_s);
     notify("good", `${done} It is locked until the wearer arms it again.`);
     await refresh();
+    if (scan_s < wanted_s - 0.05) notify("warn", `${done} ${shortened(scan_s)}`);
     document.querySelector("h1").focus({ preventScroll: true });
   }
 
@@ -126,7 +131,7 @@ export function open() {
     const answers = await attempt(() => Promise.all([request("GET", "settings"), request("GET", "models")]));
     if (!answers) return;
     const [sheet, { models }] = answers;
-    [draft, bar.hidden] = [{}, true];
+    [draft, bar.hidden, scan_s] = [{}, true, sheet.values.scan_s];
     const adjustments = Object.keys(GROUPS).map((title) => group(title, sheet));
     fill(
       body,

@@ -32,6 +32,7 @@ const STOP_SWITCH = {
   reason: "The stop switch is pressed.",
   advice: "Release it. If it is released, a wire is broken: call whoever installed Blinkpilot.",
 };
+const LOST = "Go by what you see it doing. This page keeps trying. If this lasts, switch Blinkpilot off and on.";
 const NO_HEADSET = "Switch it on, charge it and bring it closer. It reconnects by itself.";
 
 const isBlocked = (chair) => !chair.ready && !chair.held;
@@ -59,7 +60,7 @@ function hero(chair) {
     h(`span.badge.${tone}`, icon(shape)),
     h("h2.big", title),
     chair?.offer && chip("calm", `On offer: ${chair.offer}`, chair.offer),
-    h("p.soft", chair ? explanation(chair) : "Go by what you see it doing. This page keeps trying to reach it."),
+    h("p.soft", chair ? explanation(chair) : LOST),
   ];
 }
 
@@ -128,7 +129,7 @@ export function open() {
     update({ chair }) {
       refill(top, chair && [stateWords(chair), chair.offer, explanation(chair)], () => hero(chair));
       refill(todo, ticks && chair && duty(ticks, chair), (words) => words && entry(...words));
-      todo.classList.toggle("first", Boolean(ticks && Object.keys(ticks).length === 0));
+      todo.classList.toggle("first", Boolean(ticks && Object.keys(ticks).length === 0 && !chair?.failure));
       refill(notices, chair && [chair.failure?.reason, chair.stop_switch, chair.trouble?.reason, chair.notices], () => chair && warnings(chair));
       refill(link, chair?.connected, (up) => (chair ? LINK[up]() : "Not known"));
       refill(charge, chair && [chair.battery_percent], () => (chair ? battery(chair.battery_percent) : "Not known"));

@@ -22,6 +22,7 @@ function wordsFor({ chair, activity, lost }) {
   if (!chair.connected) return quiet("warn", "No headset", "Is it switched on?");
   if (chair.held) return quiet("lock", "Locked", "Wait a moment");
   if (chair.stop_switch) return quiet("bad", "Stop switch", chair.calls ? `${chair.first} for help` : "");
+  if (chair.failure || chair.trouble) return quiet("bad", "Out of order", chair.calls ? `${chair.first} for help` : "");
   return chair.fault ? quiet("warn", "Not ready", troubleWords(chair.fault).title) : instruction(chair);
 }
 
