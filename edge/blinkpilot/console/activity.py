@@ -79,9 +79,9 @@ class Activities:
             await asyncio.wait([self._task])
 
     def _end_if_forgotten(self, activity: Activity, unwatched_s: Callable[[], float]) -> None:
-        if not activity.running:
+        if not activity.running or self._chair.hears_calls:  # what is left may finish with the phone asleep
             return
-        if self._chair.hears_calls or unwatched_s() <= UNWATCHED_S:
+        if unwatched_s() <= UNWATCHED_S:
             asyncio.get_running_loop().call_later(1.0, self._end_if_forgotten, activity, unwatched_s)
             return
         why = "No page was open, and the wearer could not call for help while it went on."
