@@ -44,6 +44,7 @@ class Doubt:
         if not self._settings.moves(item):
             return Demand("go", ("blink2",), _RISK_IF_HARMLESS, item, breaks=0)
         soon = self.unasked and self._wearer.beat.pause_s < _BLINKING_ON_S
-        # Where the gesture to go is a double, blinking on in doubles could both choose and confirm.
-        breaks = MOST_BREAKS if soon or self.unasked > 1 else 1 + (self._settings.go == "blink2")
+        # One answer can be had by luck: from a wearer who meant to stop, or where a double both chooses and confirms.
+        lucky = self.unasked or self._settings.go == "blink2"
+        breaks = MOST_BREAKS if soon or self.unasked > 1 else 2 if lucky else 1
         return Demand("go", ("blink2",), _RISK_TO_GO, item, breaks)

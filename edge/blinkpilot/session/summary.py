@@ -4,6 +4,7 @@ from collections import Counter
 
 from blinkpilot.events import Alarm, Call, Drive, Event, Fault, Gesture, Notice, Ready, Refused, State
 from blinkpilot.session.keeping import Keep
+from blinkpilot.words import counted
 
 _NAMES = {"blink1": "single blink", "blink2": "double", "blink3": "triple"}
 _MOST_LISTED = 4
@@ -54,7 +55,7 @@ class Summary:
             total = _times(self._refusals.total())
             lines.append(f"Blinks were refused {total}: {_listed(self._refusals)}. {self._advise(self._refusals)}")
         if self._faults:
-            total = _counted(self._faults.total(), "fault")
+            total = counted(self._faults.total(), "fault")
             lines.append(f"It had {total}: {_listed(self._faults)}. {self._advise(self._faults)}")
         return [line.rstrip() for line in (*lines, *(f"Note: {text}" for text in self._notices.values()))]
 
@@ -74,7 +75,7 @@ class Summary:
 
     def _recognition(self) -> str:
         found = [
-            _counted(count, _NAMES[name]) if name in _NAMES else f"{name} {_times(count)}"
+            counted(count, _NAMES[name]) if name in _NAMES else f"{name} {_times(count)}"
             for name, count in sorted(self._gestures.items())
         ]
         return f"It recognised {', '.join(found) or 'no gesture'}."
@@ -85,10 +86,6 @@ class Summary:
 
 def _times(count: int) -> str:
     return {1: "once", 2: "twice"}.get(count, f"{count} times")
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def _listed(reasons: Counter[str]) -> str:

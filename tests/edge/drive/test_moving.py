@@ -166,7 +166,7 @@ def test_a_wearer_who_did_not_mean_the_stop_is_moving_again_within_4_s():
     assert (start.command, start.t - stop.t) == ("forward", near(3.755))
 
 
-@pytest.mark.parametrize(("pause_s", "answers"), [(1.6, 3), (2.29, 3), (2.3, 1)])
+@pytest.mark.parametrize(("pause_s", "answers"), [(1.6, 3), (2.29, 3), (2.3, 2)])
 def test_a_choice_close_behind_a_deliberate_stop_is_taken_for_blinking_on(pause_s, answers):
     chair = Cockpit().arm()
     chair.machine.take(10, "forward")
@@ -213,7 +213,7 @@ def stopped_by(*bursts, **settings):
     return chair
 
 
-@pytest.mark.parametrize(("bursts", "answers"), [((), 1), ((2,), 1), ((3,), 1), ((4,), 3), ((2, 2), 3)])
+@pytest.mark.parametrize(("bursts", "answers"), [((), 1), ((2,), 2), ((3,), 2), ((4,), 3), ((2, 2), 3)])
 def test_after_a_stop_a_start_is_confirmed_and_after_blinking_on_three_times(bursts, answers):
     chair = stopped_by(*bursts)
     chair.choose("left")
@@ -250,7 +250,7 @@ def test_a_stop_that_came_as_time_ran_out_counts_too_and_is_no_habit():
     chair.blinks(2, at=16.125)
     assert (chair.take(Drive)[0].reason, chair.pilot.rest(17).habit) == ("time is up", (0, 0))
     chair.choose("left")
-    assert chair.answer_all() == 1
+    assert chair.answer_all() == 2
 
 
 @pytest.mark.parametrize("at", [(12.25,), (11.125, 12.125)], ids=["in the menu", "after the stop"])
@@ -294,7 +294,7 @@ def test_an_answer_in_step_is_followed_by_one_that_is_not():
     chair = stopped_by(2)
     chair.blinks(3, at=13.75)
     chair.blinks(2, at=16.25)
-    assert (chair.take(Answer)[0].right, chair.answer_all(0.5)) == (True, 1)
+    assert (chair.take(Answer)[0].right, chair.answer_all(0.5)) == (True, 2)
 
 
 @pytest.mark.parametrize("go", ["blink3", "blink2"])
