@@ -50,6 +50,7 @@ def scenes(site, page):
     yield "steps"
     go(page, "setup/fit")
     see("Adjust the left ear")
+    see("can still call")
     yield "fit"
     site.headset.loose.clear()
     see("The headset fits")

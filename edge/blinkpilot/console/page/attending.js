@@ -21,8 +21,9 @@ export async function attend(viewWantsIt) {
 }
 
 function words(chair) {
-  if (!chair || chair.held || chair.parked) return null;
-  if (chair.attended) return ["calm", `It stays locked while this step is open.${chair.calls ? " The wearer can still call for help." : ""}`];
+  if (!chair) return null;
+  const calling = chair.calls && !chair.held ? " The wearer can still call for help." : "";
+  if (chair.attended || chair.parked) return ["calm", `It stays locked while this step is open.${calling}`];
   if (chair.state === "moving") return ["warn", "It is moving. Wait until it stops, or tap STOP."];
   return isForgotten() ? ["warn", "The wearer can arm it again. Touch this page to keep it locked."] : null;
 }
