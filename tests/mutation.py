@@ -23,15 +23,27 @@ addopts = "--import-mode=importlib"
 TESTS = [path for path in (ROOT / "tests/edge/drive").glob("test_*.py") if path.name != "test_safety_rules.py"]
 # Changed lines that cannot alter what drive control does.
 EQUIVALENT = {
-    # The margin is there so that the two sides are never equal.
+    # Two measured times or ratios are never exactly equal.
     "completed = not self.active and prediction.t - self.since_t >= self._dwell_s - _ROUNDING_S",
-    # First values, which are replaced on the way to any state that reads them.
-    "self._cues: list[tuple[float, str]] = None",
-    "self._answered = None",
-    "self._answered = 1",
-    "self._accepted_t = +inf",
-    "self.direction = None",
-    'self.direction = "XXXX"',
+    "peak_t - self._blink_t < STILL_S",
+    "self._breaks_owed -= self._answers > 0 and max(wearer.likeness) <= _IN_STEP",
+    "elif wearer.likeness.pause_s <= _IN_STEP_TO_GO:",
+    "if (early_s := min(0.6 * pause_s, 0.63 * period_s - length_s) - took_s) > _SOONEST_S:",
+    "soon = self.unasked and self._wearer.beat.pause_s <= _BLINKING_ON_S",
+    "if abs(burst.peaks_t[-1] - self._shut_t) <= SAME_PEAK_S:",
+    'startled = gesture.name == "blink2" and 0 <= gesture.began_t - task.checked_t < STARTLE_S',
+    'answering = self.state != "locked" and isinstance(self.task, Challenge) and began_t >= self.task.asked_after_t',
+    # No speed is 0, and no pause is so short.
+    "if settings.cruise_s and min(left, right) >= 0:",
+    "return min(one_s, other_s) / max(one_s, other_s, )",
+    # Values that are replaced before they are read, or of which only the truth is read.
+    "self.checked_t = +inf",
+    "self._blink_t = +inf",
+    "self.unanswered = None",
+    "self.asked_after_t = self.due_t = self._latest_t = None",
+    'self.task = ""',
+    'self._begin(Gesture(t, "blink3", None, burst.peaks_t[0], burst.peaks_t[-1]), may_arm)',
+    'self._begin(Gesture(t, "blink3", 1.0, burst.peaks_t[0], burst.peaks_t[-1]), may_arm)',
 }
 
 

@@ -117,9 +117,9 @@ class Machine:
     def burst(self, burst: Burst, may_arm: bool) -> str | None:
         """Takes two or more blinks, recognised as a gesture or not. Returns the item that they took, if any."""
         task, t = self.task, burst.t
+        self._wearer.blinked(burst)
         if abs(burst.peaks_t[-1] - self._shut_t) < SAME_PEAK_S:  # a blink and closing eyes make no gesture
             return None
-        self._wearer.blinked(burst)
         if isinstance(task, Challenge):
             if task.burst(burst):
                 self.accepted_t = burst.peaks_t[-1]

@@ -25,7 +25,7 @@ def reaction_s(burst: Burst, sign_t: float, count: int) -> float:
 
 
 def _likeness(one_s: float, other_s: float) -> float:
-    return 0.0 if inf in (one_s, other_s) else min(one_s, other_s) / max(one_s, other_s, QUICKEST_S)
+    return min(one_s, other_s) / max(one_s, other_s, QUICKEST_S)
 
 
 class Beat(NamedTuple):

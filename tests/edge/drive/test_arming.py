@@ -294,3 +294,16 @@ def test_a_triple_begun_before_it_locked_does_not_begin_arming(began_t, state):
     chair.machine.lock(2)
     chair.hear(Gesture(3, "blink3", 0.9, began_t, 2.5))
     assert chair.machine.state == state
+
+
+def test_a_shaped_triple_is_judged_by_its_first_blink_too():
+    chair = Cockpit()
+    chair.machine.lock(2.125)
+    chair.blinks(3, at=2, recognised=False)
+    assert chair.machine.state == "locked"
+
+
+def test_a_triple_that_answers_is_accepted_up_to_its_last_blink():
+    chair = begun(arm=("blink3", "blink3"))
+    assert chair.machine.prompt is None
+    assert chair.answer() - 0.5 == chair.machine.accepted_t

@@ -123,3 +123,9 @@ def test_what_was_due_before_parking_comes_before_it():
     chair = Cockpit().go()
     chair.pilot.restrain(17, True, [])
     assert chair.take(Drive) == [Drive(16.25, "stop", "time is up")]
+
+
+def test_a_confirmed_choice_works_an_action_that_needs_arming():
+    chair = Cockpit([ActionSettings(when="light", switch="lamp", do="on")], menu=("light",)).arm()
+    chair.choose("light", recognised=False)
+    assert [Action(chair.answer(), "lamp", True)] == chair.take(Action)

@@ -246,3 +246,16 @@ def test_blinks_begun_on_a_bad_signal_are_not_heard():
         chair = Cockpit(ready=False)
         chair.hear(Burst(2, (began_t, 1.25), (), True))
         assert chair.pilot.rest(2).habit == (habit, habit)
+
+
+def test_a_certain_stand_in_for_the_triple_needs_no_confirming():
+    chair = Cockpit(triple="long").arm()
+    chair.hear(Gesture(10.25, "long", 0.99, 9.5, 10))
+    assert chair.machine.direction == "forward"
+
+
+@pytest.mark.parametrize(("began_t", "keys"), [(17.5, 0), (17.625, 1)])
+def test_the_triple_that_chose_the_keyboard_is_no_key(began_t, keys):
+    chair = typing()
+    chair.hear(Gesture(18.5, "blink1", 0.9, began_t, began_t))
+    assert len(chair.take(Key)) == keys

@@ -134,7 +134,39 @@ def test_a_second_blink_stops_it_at_once_and_a_third_starts_nothing():
 def test_a_gesture_stops_it_even_if_the_stop_detector_missed_it(name):
     chair = Cockpit().go()
     chair.hear(Gesture(12, name, 0.9, 11, 11.5))
-    assert chair.take(Drive) == [Drive(12, "stop", "blinks")]
+    assert (chair.take(Drive), chair.machine._doubt.unasked) == ([Drive(12, "stop", "blinks")], 1)
+
+
+@pytest.mark.parametrize(("began_t", "state"), [(9.75, "moving"), (9.85, "moving"), (9.875, "armed")])
+def test_a_gesture_made_of_the_blinks_that_started_it_does_not(began_t, state):
+    chair = Cockpit().go()
+    chair.hear(Gesture(10.5, "blink2", 0.9, began_t, 10))
+    assert chair.machine.state == state
+
+
+@pytest.mark.parametrize(
+    ("peaks", "halted", "kept"), [((11, 11.25), False, 1), ((11.9, 12.1), True, 1), ((12, 12.25), True, 2)]
+)
+def test_only_the_burst_that_belongs_to_a_stop_is_taken_off_the_habit(peaks, halted, kept):
+    chair = Cockpit().go()
+    if halted:
+        chair.hear(Halt(11, "a jolt", 11))
+    chair.until(13).pilot._wearer.charge(13, 1)
+    chair.hear(Burst(13, peaks, (), True))
+    assert chair.pilot.rest(13).habit == (kept, kept)
+
+
+def test_a_triple_that_ends_in_shut_eyes_chooses_nothing():
+    chair = Cockpit().arm().until(10)
+    chair.hear(Halt(10.4, "closed eyes", 9.875))
+    chair.hear(Burst(10.4, (9.375, 9.625, 9.875), (), True))
+    assert chair.until(20).take(Prompt) == []
+
+
+def test_one_look_at_the_clock_runs_through_every_wait():
+    machine = Cockpit().go().machine
+    machine.advance(99)
+    assert machine.state == "locked"
 
 
 def test_a_single_blink_leaves_it_moving():

@@ -129,12 +129,12 @@ def test_a_record_from_a_day_with_the_headset_off_replays_its_faults(tmp_path):
 
 
 def test_the_folder_is_bounded_and_what_is_left_replays_by_itself(tmp_path):
-    seat, recorder, warnings = recorded_seat(tmp_path, 250_000, goals=[])
-    run_with_the_disk_keeping_up(seat, recorder, 85)
+    seat, recorder, warnings = recorded_seat(tmp_path, 210_000, goals=[])
+    run_with_the_disk_keeping_up(seat, recorder, 100)
     seat.wearer.goals.append(Goal("forward", 1))
     run_with_the_disk_keeping_up(seat, recorder, 18)
     close(recorder)
-    assert sum(path.stat().st_size for path in tmp_path.iterdir()) <= 250_000
+    assert sum(path.stat().st_size for path in tmp_path.iterdir()) <= 210_000
     assert records(tmp_path)[0].name != "000001.flight"
     events = [event for path in records(tmp_path) if path.stat().st_size > 3000 for event in replayed(path)[0]]
     assert any(isinstance(event, Drive) for event in events)
