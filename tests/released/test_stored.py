@@ -11,6 +11,7 @@ import pytest
 from blinkpilot import Drive, Gesture, Prediction, replay
 from blinkpilot.choices import with_choices
 from blinkpilot.config import load_config
+from blinkpilot.events import Say
 from blinkpilot.files import open_recording
 
 FORMAT_1 = Path(__file__).with_name("format-1")
@@ -50,3 +51,11 @@ def test_a_configuration_and_its_field_choices_open():
     assert (config.blink.sensitivity, config.drive.scan_s, config.drive.forward_speed) == (0.6, 2.0, 0.3)
     assert config.outputs.motors.directions() == ("forward", "left", "right", "reverse")
     assert [action.switch for action in config.actions] == ["bell"]
+
+
+def test_a_flight_record_of_format_2_replays_to_its_own_decisions():
+    with warnings.catch_warnings(action="error"):
+        events = list(replay(FORMAT_1.with_name("flight-2") / "000001.flight"))
+    drives = [(event.command, event.reason) for event in events if isinstance(event, Drive)]
+    assert drives == [("bear left", ""), ("stop", "blinks")]
+    assert [event.text for event in events if isinstance(event, Say)] == ["Yes"]
