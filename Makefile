@@ -9,7 +9,7 @@ demo: .venv/.base
 	$(BIN)/blinkpilot demo
 
 test: lint system-packages
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -q -n 4 --dist loadfile --no-loadscope-reorder
 	$(BIN)/pytest -q tests/edge/drive --cov=blinkpilot.drive --cov-branch --cov-fail-under=100
 
 lint: .venv/.dev

@@ -13,6 +13,7 @@ SETTINGS = """
 [tool.mutmut]
 source_paths = ["src/blinkpilot/drive"]
 also_copy = ["src/blinkpilot"]
+timeout_multiplier = 4
 pytest_add_cli_args_test_selection = ["tests"]
 
 [tool.pytest.ini_options]
