@@ -70,6 +70,8 @@ def _explain_syntax(error: str, text: str) -> str:
     if not at:
         return f"{error}. Correct the file."
     number = min(int(at[1] or len(lines)), len(lines))
+    if re.search(r"[^\S \t]", lines[number - 1]):
+        return f"{error}. {pointer(lines, number)} It holds a special space, as from a web page: type its spaces again."
     mended = mend_syntax(lines[number - 1])
     if mended and mended.split() != lines[number - 1].partition(" #")[0].split():
         return f"{error}. {pointer(lines, number, mended)}"

@@ -63,6 +63,7 @@ def test_a_slip_is_shown_with_its_right_form(tmp_path, around, wrong, right):
         ("[drive]\nscan_s = 2\nscan_s = 3", "Line 3 is `scan_s = 3`. It is there twice: keep one."),
         ('[drive]\nramp_s = 1\nmenu = ["jump"]', 'Line 3 is `menu = ["jump"]`.'),
         ('[[actions]]\nwhen = "blink2"', "Line 1 is `[[actions]]`."),
+        ("[drive]\nscan_s =\N{NO-BREAK SPACE}2", "as from a web page: type its spaces again."),
         ("[drive]\npassword = hunter2", "See line 2."),
     ],
 )
