@@ -40,6 +40,9 @@ EQUIVALENT = {
     # Values that are replaced before they are read, or of which only the truth is read.
     "self.checked_t = +inf",
     "self._blink_t = +inf",
+    "self._shut_t = +inf",
+    "self.likeness = None",
+    *(f"self.likeness = Beat({parts})" for parts in ("None, 0.0", "0.0, None", "1.0, 0.0", "0.0, 1.0")),
     "self.unanswered = None",
     "self.asked_after_t = self.due_t = self._latest_t = None",
     'self.task = ""',

@@ -5,6 +5,7 @@ from pytest import approx as near  # noqa: PT013
 
 from blinkpilot.drive.challenge import Challenge, Demand
 from blinkpilot.drive.doubt import Doubt
+from blinkpilot.drive.machine import Machine
 from blinkpilot.drive.settings import DriveSettings
 from blinkpilot.drive.wearer import Wearer
 from blinkpilot.events import Answer, Burst
@@ -89,3 +90,13 @@ def test_bursts_and_lapsed_choices_add_up():
     doubt = Doubt(DriveSettings(), Wearer(0, 0, 0, ()))
     doubt.count(2), doubt.count(3), doubt.lapsed()
     assert doubt.unasked == 4
+
+
+def test_each_part_starts_with_nothing_under_way():
+    wearer = Wearer(6, 0, 0, ())
+    assert Doubt(DriveSettings(), wearer).wary is False
+    assert Machine(DriveSettings(), wearer, Lowest(), []).task is None
+    assert Challenge(Demand("arm", ("blink2",), 0.5), DriveSettings(), wearer, Lowest(), []).prompt is None
+    assert wearer.habit_per_s(0) == near(0.1)
+    wearer.blinked(Burst(2, (1, 1.25), (), True))
+    assert wearer.beat == (float("inf"),) * 2
