@@ -1,4 +1,5 @@
 import os
+import shutil
 import tempfile
 
 import pytest
@@ -27,6 +28,17 @@ def data():
     if not (DATA / "gestures").is_dir():
         pytest.skip(f"no real recordings in {DATA}; set BLINKPILOT_DATA")
     return DATA.resolve()
+
+
+@pytest.fixture
+def bus():
+    """The address of a private system bus."""
+    from tests.fakes.bluez import private_bus  # here, so that it loads after the settings above
+
+    if not shutil.which("dbus-daemon"):
+        pytest.skip("needs dbus-daemon")
+    with private_bus() as address:
+        yield address
 
 
 @pytest.hookimpl(wrapper=True)

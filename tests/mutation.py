@@ -32,7 +32,6 @@ EQUIVALENT = {
     "if (early_s := min(0.6 * pause_s, 0.63 * period_s - length_s) - took_s) > _SOONEST_S:",
     "soon = self.unasked and self._wearer.beat.pause_s <= _BLINKING_ON_S",
     "if abs(burst.peaks_t[-1] - self._shut_t) <= SAME_PEAK_S:",
-    'startled = gesture.name == "blink2" and 0 <= gesture.began_t - task.checked_t < STARTLE_S',
     'answering = self.state != "locked" and isinstance(self.task, Challenge) and began_t >= self.task.asked_after_t',
     # No speed is 0, and no pause is so short.
     "if settings.cruise_s and min(left, right) >= 0:",

@@ -16,7 +16,7 @@ from blinkpilot.drive.doubt import SURE, Doubt
 from blinkpilot.drive.menu import Menu
 from blinkpilot.drive.motion import Motion, is_blocked
 from blinkpilot.drive.settings import DriveSettings
-from blinkpilot.drive.wearer import STARTLE_S, Wearer
+from blinkpilot.drive.wearer import Wearer, may_be_startle
 from blinkpilot.events import Blink, Burst, Call, Drive, Event, Gesture, Halt, Key, Prompt, Say, State
 
 SAME_PEAK_S = 0.1  # two detectors may time one peak this far apart
@@ -137,9 +137,8 @@ class Machine:
         elif self.state == "moving":  # it was a startle and an answer, or else its gesture is about to stop the chair
             self._wearer.charge(t, -1)
         elif self.state == "armed":
-            if (
-                not self._doubt.unasked and burst.peaks_t[0] < self._rest_t
-            ):  # it stopped the motion, or came too late to
+            # The burst that stopped the motion, or that came too late to, is no habit.
+            if not self._doubt.unasked and burst.peaks_t[0] < self._rest_t:
                 self._wearer.charge(t, -1)
             self._doubt.count(len(burst.peaks_t))
         return None
@@ -152,7 +151,7 @@ class Machine:
         t, settings, task = gesture.t, self._settings, self.task
         if isinstance(task, Motion):
             # The stop detector has been first, and can tell a startle at a check-in and its answer from a double.
-            startled = gesture.name == "blink2" and 0 <= gesture.began_t - task.checked_t <= STARTLE_S
+            startled = gesture.name == "blink2" and may_be_startle(gesture.began_t, task.checked_t)
             if (not startled or gesture.confidence >= SURE) and gesture.began_t > self.accepted_t + SAME_PEAK_S:
                 self.stop(t, "blinks")
                 self._doubt.unasked = 1

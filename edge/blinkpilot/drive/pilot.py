@@ -12,7 +12,7 @@ from blinkpilot.drive.dwell import Dwell
 from blinkpilot.drive.machine import Machine
 from blinkpilot.drive.settings import ActionSettings, DriveSettings, GuardSettings, ModelSettings
 from blinkpilot.drive.switchboard import Switchboard
-from blinkpilot.drive.wearer import STARTLE_S, Wearer
+from blinkpilot.drive.wearer import Wearer, may_be_startle
 from blinkpilot.events import Alarm, Blink, Burst, Event, Fault, Gesture, Halt, Prediction, Ready, Refused
 
 RECOVERY_S = 1.0  # of signal without a fault, before gestures count again
@@ -179,7 +179,7 @@ class Pilot:
         So is a longer run, which may be someone blinking on.
         """
         count, began_t, prompt = len(burst.peaks_t), burst.peaks_t[0], self.machine.prompt
-        startled = prompt is not None and 0 <= began_t - prompt.t <= STARTLE_S
+        startled = prompt is not None and may_be_startle(began_t, prompt.t)
         if began_t >= self._good_t and count > 1 and (burst.answer or startled or count > 3):
             self._trigger(burst.t, self.machine.burst(burst, self._may_arm), armed=True)
 

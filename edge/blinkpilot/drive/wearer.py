@@ -16,10 +16,14 @@ _FLURRY_PER_S = 0.4  # bursts come in flurries, so a recent one speaks for a rat
 _HIGHEST_CHANCE = 0.55  # or someone who blinks all the time could never give proof enough
 
 
+def may_be_startle(peak_t: float, sign_t: float) -> bool:
+    return 0 <= peak_t - sign_t <= STARTLE_S
+
+
 def reaction_s(burst: Burst, sign_t: float, count: int) -> float:
     """How long after a sign `count` blinks began, leaving out a startle at the sign. -inf for any other count."""
     peaks_t = burst.peaks_t
-    if len(peaks_t) > count and 0 <= peaks_t[0] - sign_t <= STARTLE_S:
+    if len(peaks_t) > count and may_be_startle(peaks_t[0], sign_t):
         peaks_t = peaks_t[1:]
     return peaks_t[0] - sign_t if len(peaks_t) == count else -inf
 

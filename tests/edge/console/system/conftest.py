@@ -1,21 +1,10 @@
-import shutil
-
 import pytest
 
 from blinkpilot.console.routes.device import MANAGE
 from blinkpilot.console.system import network
-from tests.fakes.bluez import private_bus
 from tests.fakes.console import Site
 from tests.fakes.managed_console import Console
 from tests.fakes.talking_daemon import TalkingDaemon
-
-
-@pytest.fixture
-def bus():
-    if not shutil.which("dbus-daemon"):
-        pytest.skip("needs dbus-daemon")
-    with private_bus() as address:
-        yield address
 
 
 @pytest.fixture
